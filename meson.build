@@ -48,6 +48,7 @@ ck_dep = declare_dependency(
 subdir('src')
 
 if not meson.is_subproject()
+  subdir('docs')
   subdir('tests')
   subdir('stress')
   subdir('examples')
