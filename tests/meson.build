@@ -4,3 +4,94 @@ model_dep = declare_dependency(
   sources: files('support/model.c', 'support/step.c'),
   include_directories: [include_directories('support'), hbst_include],
 )
+
+if not is_variable('hbst_lib')
+  subdir_done()
+endif
+
+executable('figure2', 'figure2.c', dependencies: hbst_dep, build_by_default: false)
+
+cmocka_dep = dependency('cmocka', required: get_option('tests'), include_type: 'system')
+if not cmocka_dep.found()
+  subdir_done()
+endif
+
+harness_dep = declare_dependency(
+  link_with: static_library(
+    'harness',
+    'support/drawing.c',
+    'support/harness.c',
+    'support/heap.c',
+    'support/process.c',
+    'support/trees.c',
+    dependencies: [model_dep, cmocka_dep, threads_dep],
+    build_by_default: false,
+  ),
+  include_directories: include_directories('support'),
+  dependencies: [hbst_dep, cmocka_dep, threads_dep],
+)
+
+flavor_deps = [urcu_dep]
+foreach flavor : ['memb', 'mb', 'qsbr']
+  flavor_deps += dependency('liburcu-' + flavor, include_type: 'system')
+endforeach
+
+unit_tests = {}
+foreach name : [
+  'allocation',
+  'conversions',
+  'flavors',
+  'hostile_keys',
+  'inspection',
+  'many_keys',
+  'model',
+  'one_key',
+  'options',
+  'order',
+  'paper',
+  'paused_writer',
+  'process',
+  'races',
+  'reclamation',
+  'shrinking',
+  'values',
+]
+  unit_tests += {
+    name: executable(
+      'test_' + name,
+      'test_' + name + '.c',
+      c_args: '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
+      dependencies: [harness_dep, name == 'flavors' ? flavor_deps : []],
+      build_by_default: false,
+    ),
+  }
+endforeach
+
+if get_option('default_library') != 'static'
+  unit_tests += {
+    'unloading': executable(
+      'test_unloading',
+      'test_unloading.c',
+      'support/process.c',
+      include_directories: [include_directories('support'), hbst_include],
+      dependencies: [cmocka_dep, threads_dep, cc.find_library('dl', required: false)],
+      build_by_default: false,
+    ),
+  }
+endif
+
+foreach name, program : unit_tests
+  test(
+    name,
+    program,
+    suite: 'unit',
+    protocol: 'tap',
+    env: {
+      'CMOCKA_MESSAGE_OUTPUT': 'TAP',
+      'HBST_LIBRARY': hbst_lib.full_path(),
+      'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+    },
+    depends: hbst_lib,
+    timeout: 180,
+  )
+endforeach
