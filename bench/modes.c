@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: MIT */
+
+#include "modes.h"
+
+#include "system.h"
+
+#include <string.h>
+
+#define SHAPES "hbst,binary"
+#define LEADERS "hbst,btree,judy,flat"
+#define CONCURRENT "hbst,tbb,cds,btree,judy,lfht,ck_ht"
+#define PAPER "binary,rbtree,bst"
+#define YCSB "ycsb_a,ycsb_b,ycsb_c,ycsb_d,ycsb_e,ycsb_f"
+#define YCSB_ZIPF "ycsb_a_zipf,ycsb_b_zipf,ycsb_c_zipf,ycsb_d_zipf,ycsb_e_zipf,ycsb_f_zipf"
+
+static const struct selection quick[] = {
+    {"insert,memory,get,get_many,floor,scan,churn,pop", "all", "random,files", "1M", "1"},
+    {"insert,memory,get,get_many,scan", LEADERS, "dense,timestamp", "1M", "1"},
+    {"get", "all", "random", "1K,10K,100K", "1"},
+    {"insert_rising,load", "hbst,btree,judy", "all", "1M", "1"},
+    {"ycsb_a", "hbst,tbb,btree,lfht", "random,files", "1M", "1,2,64"},
+    {YCSB_ZIPF, "hbst,tbb,btree,lfht", "random", "1M", "cores"},
+    {"insert,get,insert_rising,get_rising", PAPER, "random", "10K", "1"},
+    {"traverse", SHAPES, "random", "10K,100K,1M", "1"},
+    {"drain,shrink", SHAPES, "random", "1M", "1"},
+    {"window", SHAPES, "dense", "10M", "1"},
+    {0},
+};
+
+static const struct selection targets[] = {
+    {"insert", "hbst,btree,tbb", "all", "4M,10M", "1"},
+    {"memory,get,get_many", LEADERS ",tbb,lfht,binary,rbtree", "all", "4M,10M", "1"},
+    {"scan,insert_rising", "hbst,btree", "all", "4M,10M", "1"},
+    {"ycsb_a", "hbst", "all", "4M,10M", "1,2,64"},
+    {"ycsb_a", "tbb", "all", "4M,10M", "2"},
+    {0},
+};
+
+static const struct selection life[] = {
+    {"traverse", SHAPES, "random", "10K,100K,1M,10M", "1"},
+    {"drain,shrink", SHAPES, "random", "10M", "1"},
+    {"window", SHAPES, "dense", "100M", "1"},
+    {0},
+};
+
+static const struct selection full[] = {
+    {"insert,memory,get,get_many", "all", "random,files", "1K,10K,100K,1M,10M", "1"},
+    {"floor,scan,churn,pop,load,insert_rising", "all", "random,files", "1M", "1"},
+    {"get,ycsb_a,churn,pop", CONCURRENT, "random", "1M", "scaling"},
+    {YCSB "," YCSB_ZIPF, CONCURRENT, "random", "1M", "cores"},
+    {"insert,get,insert_rising,get_rising", PAPER, "random", "10K,1M", "1"},
+    {0},
+};
+
+static const struct selection huge[] = {
+    {"insert,memory,get,get_many,scan", LEADERS, "random", "100M", "1"},
+    {0},
+};
+
+static const struct selection smoke[] = {
+    {"all", "all", "random,files", "1K", "1,3"},
+    {"insert,get,floor,scan,churn,load", "all", "dense,timestamp", "300", "1"},
+    {"ycsb_a", "hbst", "random", "1K", "2,64"},
+    {0},
+};
+
+const struct mode *mode_named(const char *name)
+{
+    static const struct mode modes[] = {
+        {"quick", {0.05, 5}, quick}, {"targets", {0.05, 11}, targets}, {"life", {0.05, 5}, life},
+        {"full", {0.05, 7}, full},   {"huge", {0.1, 11}, huge},        {"smoke", {1e-4, 2}, smoke},
+    };
+    for (size_t i = 0; i < COUNT_OF(modes); i++)
+        if (strcmp(modes[i].name, name) == 0)
+            return &modes[i];
+    return NULL;
+}

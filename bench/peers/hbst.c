@@ -1,0 +1,145 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Both shapes of hbst, through the shared library, with default options. */
+#include "peer.h"
+#include "system.h"
+
+#define PEER_CAN (CAN_AS_ORDERED_MAP | CAN_GET_MANY | CAN_COMPACT)
+#define PEER_WANTS WANTS_SETTLING
+
+typedef struct hbst peer_index;
+
+static void require(int result, const char *call)
+{
+    if (result < 0)
+        die("%s: %s", call, strerror(-result));
+}
+
+static void *create(enum hbst_shape shape)
+{
+    struct hbst_options options = HBST_OPTIONS_INIT;
+    options.shape = shape;
+    struct hbst *tree = NULL;
+    require(hbst_create(&tree, &options), "hbst_create");
+    return tree;
+}
+
+static void *create_wide(void)
+{
+    return create(HBST_WIDE);
+}
+
+static void *create_binary(void)
+{
+    return create(HBST_BINARY);
+}
+
+static void peer_destroy(void *tree)
+{
+    require(hbst_destroy(tree), "hbst_destroy");
+}
+
+static void peer_settle(void *tree, size_t keys)
+{
+    require(hbst_barrier(tree), "hbst_barrier");
+    if (hbst_count(tree) != keys)
+        die("hbst_count gives %zu, not %zu", hbst_count(tree), keys);
+}
+
+static inline bool peer_get(struct hbst *tree, uint64_t key, uint64_t *value)
+{
+    void *found;
+    if (!hbst_get(tree, key, &found))
+        return false;
+    *value = (uintptr_t)found;
+    return true;
+}
+
+static inline size_t peer_get_many(struct hbst *tree, const uint64_t *keys, size_t count,
+                                   void **values)
+{
+    return hbst_get_many(tree, keys, count, values, NULL);
+}
+
+static inline bool peer_insert(struct hbst *tree, uint64_t key, uint64_t value)
+{
+    return hbst_insert(tree, key, (void *)(uintptr_t)value, NULL) == 0;
+}
+
+static inline bool peer_put(struct hbst *tree, uint64_t key, uint64_t value)
+{
+    return hbst_put(tree, key, (void *)(uintptr_t)value, NULL) == 1;
+}
+
+static inline bool peer_remove(struct hbst *tree, uint64_t key)
+{
+    return hbst_remove(tree, key, NULL) == 0;
+}
+
+static inline bool unpack(const struct hbst_entry *entry, uint64_t *key, uint64_t *value)
+{
+    *key = entry->key;
+    *value = (uintptr_t)entry->value;
+    return true;
+}
+
+static inline bool peer_floor(struct hbst *tree, uint64_t key, uint64_t *found, uint64_t *value)
+{
+    struct hbst_entry entry;
+    return hbst_floor(tree, key, &entry) && unpack(&entry, found, value);
+}
+
+static inline bool peer_pop(struct hbst *tree, uint64_t *key, uint64_t *value)
+{
+    struct hbst_entry entry;
+    return hbst_pop_first(tree, UINT64_MAX, &entry) == 0 && unpack(&entry, key, value);
+}
+
+struct walk {
+    struct digest digest;
+    size_t length;
+};
+
+static int visit(uint64_t key, void *value, void *context)
+{
+    struct walk *walk = context;
+    digest_add(&walk->digest, key, (uintptr_t)value);
+    return walk->digest.count == walk->length;
+}
+
+/* A page of entries is copied out; anything longer is visited. */
+static inline void peer_scan(struct hbst *tree, uint64_t low, size_t length, struct digest *digest)
+{
+    if (length > SCAN_ENTRIES) {
+        struct walk walk = {*digest, length};
+        require(hbst_for_each(tree, low, UINT64_MAX, visit, &walk), "hbst_for_each");
+        *digest = walk.digest;
+        return;
+    }
+    struct hbst_entry entries[SCAN_ENTRIES];
+    const size_t count = hbst_scan(tree, low, UINT64_MAX, entries, length);
+    for (size_t i = 0; i < count; i++)
+        digest_add(digest, entries[i].key, (uintptr_t)entries[i].value);
+}
+
+static bool peer_load(void *tree, const struct load *load)
+{
+    return hbst_load(tree, load->entries, load->count) == 0;
+}
+
+static bool peer_compact(void *tree)
+{
+    return hbst_compact(tree) == 0;
+}
+
+static size_t peer_node_bytes(void *tree)
+{
+    struct hbst_stats stats = HBST_STATS_INIT;
+    require(hbst_get_stats(tree, &stats), "hbst_get_stats");
+    return stats.bytes;
+}
+
+#include "loops.h"
+
+DEFINE_PEER(hbst, create_wide);
+DEFINE_PEER(binary, create_binary);

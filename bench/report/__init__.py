@@ -1,0 +1,1 @@
+"""From Google Benchmark's JSON to tables and charts; scripts/bench-report is the command."""

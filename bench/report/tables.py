@@ -1,0 +1,170 @@
+"""Each function gives a table as rows of strings, heading first."""
+
+from .results import PEERS, SHAPES, Case, count, figure, key_set_name
+
+OPERATIONS = ["get", "get_many", "floor", "scan", "insert", "insert_rising", "load", "churn", "pop"]
+YCSB = [f"ycsb_{letter}{skew}" for letter in "abcdef" for skew in ("", "_zipf")]
+PAPER = ["insert", "get", "insert_rising", "get_rising"]
+TENTHS = [f"{tenth:02}" for tenth in range(1, 11)]
+
+
+def tidy(table):
+    """Drops the rows and columns that have no figures. With none left, the table is empty."""
+    body = [row for row in table[1:] if any(row[1:])]
+    kept = [i for i, column in enumerate(zip(*body)) if any(column)]
+    return [[row[i] for i in kept] for row in table[:1] + body] if body else []
+
+
+def by_peer(corner, labelled_cases, value, peers=PEERS):
+    """A row for each case, and a column for each peer."""
+    rows = [
+        [label] + [figure(value(case._replace(peer=peer))) for peer in peers]
+        for label, case in labelled_cases
+    ]
+    return tidy([[corner] + [PEERS[peer] for peer in peers]] + rows)
+
+
+def over_key_sets(results, workload, least_size=0):
+    return [
+        (key_set_name(keys, size), Case(workload, keys, size))
+        for keys, size in results.key_sets(workload=workload)
+        if size >= least_size
+    ]
+
+
+def throughput(results):
+    return lambda case: results.get(case) and 1e3 / results.get(case)
+
+
+def lookups(results):
+    return by_peer("ns per get", over_key_sets(results, "get"), results.get)
+
+
+def operations(results):
+    key_set = results.best_covered(workload="floor") or results.best_covered(workload="get")
+    if not key_set:
+        return []
+    cases = [(workload, Case(workload, *key_set)) for workload in OPERATIONS]
+    return by_peer(f"ns, {key_set_name(*key_set)}", cases, results.get)
+
+
+def ycsb(results):
+    key_set = results.best_covered(workload="ycsb_b_zipf")
+    if not key_set:
+        return []
+    threads = results.values("threads", workload="ycsb_b_zipf", keys=key_set[0], size=key_set[1])[
+        -1
+    ]
+    cases = [(workload, Case(workload, *key_set, threads=threads)) for workload in YCSB]
+    return by_peer(f"M/s, {key_set_name(*key_set)}, {threads} threads", cases, throughput(results))
+
+
+def scaling_cases(results):
+    """For each workload that was run on several thread counts, a case for each count."""
+    key_set = results.best_covered(workload="ycsb_a")
+    for workload in ("get", "ycsb_a", "churn", "pop") if key_set else ():
+        counts = results.values("threads", workload=workload, keys=key_set[0], size=key_set[1])
+        if len(counts) > 1:
+            yield [Case(workload, *key_set, threads=threads) for threads in counts]
+
+
+def threads(results):
+    cases = [case for series in scaling_cases(results) for case in series]
+    if not cases:
+        return []
+    shared = results.values("peer", threads=cases[-1].threads)
+    labelled = [(f"{case.workload} on {case.threads}", case) for case in cases]
+    corner = f"M/s, {key_set_name(cases[0].keys, cases[0].size)}"
+    return by_peer(corner, labelled, throughput(results), shared)
+
+
+def latency(results):
+    columns = []
+    for workload, pick in (("get", min), ("insert", min), ("ycsb_a", max)):
+        if key_set := results.best_covered(workload=workload):
+            counts = results.values("threads", workload=workload, keys=key_set[0], size=key_set[1])
+            columns.append(Case(workload, *key_set, threads=pick(counts)))
+
+    def cell(case):
+        values = [results.get(case, name) for name in ("p50", "p99", "p999")]
+        return " / ".join(f"{value:,.0f}" for value in values) if values[0] else ""
+
+    heading = [f"{c.workload}, {key_set_name(c.keys, c.size)}, on {c.threads}" for c in columns]
+    rows = [[name] + [cell(c._replace(peer=peer)) for c in columns] for peer, name in PEERS.items()]
+    return tidy([["ns: p50 / p99 / p99.9"] + heading] + rows)
+
+
+def memory(results):
+    cases = over_key_sets(results, "memory", least_size=1_000_000)
+    table = by_peer("bytes per key", cases, lambda case: results.get(case, "resident_per_key"))
+
+    def least_share(case):
+        shares = [results.get(each._replace(peer=case.peer), "huge_share") for _, each in cases]
+        return min((100 * share for share in shares if share is not None), default=None)
+
+    return table and table + by_peer("", [("least % in huge pages", cases[0][1])], least_share)[1:]
+
+
+def paper(results):
+    cases = [
+        (f"{workload}, {key_set_name(*key_set)}", Case(workload, *key_set))
+        for key_set in results.key_sets(workload="get_rising")
+        for workload in PAPER
+    ]
+    return by_peer("ns", cases, results.get, ["binary", "rbtree", "bst"])
+
+
+def traversal(results):
+    return by_peer("ns per key", over_key_sets(results, "traverse"), results.get)
+
+
+def by_tenth(results):
+    table = [["tenth"] + [tenth.lstrip("0") for tenth in TENTHS]]
+    for workload, name, unit, label in (
+        ("drain", "ns", 1, "ns per pop"),
+        ("window", "ns", 1, "ns per step"),
+        ("window", "bytes", 1e3, "KB in nodes"),
+        ("window", "resident", 1e6, "MB resident"),
+    ):
+        for case in sorted(results.cases(workload=workload), reverse=True):
+            values = [results.get(case, f"{name}_{tenth}") / unit for tenth in TENTHS]
+            title = f"{workload} {count(case.size)}, {label}: {PEERS[case.peer]}"
+            table.append([title] + list(map(figure, values)))
+    return tidy(table)
+
+
+def shrinking(results):
+    table = [
+        [
+            "",
+            "fresh, MB",
+            "thinned (≤ 3)",
+            "compacted (≤ 1.2)",
+            "MB resident: full",
+            "thinned",
+            "compacted",
+        ]
+    ]
+    for case in sorted(results.cases(workload="shrink"), reverse=True):
+        fresh = results.get(case, "bytes_fresh")
+        ratios = [results.get(case, f"bytes_{state}") / fresh for state in ("thinned", "compacted")]
+        resident = [
+            results.get(case, f"resident_{s}") / 1e6 for s in ("full", "thinned", "compacted")
+        ]
+        title = f"{key_set_name(case.keys, case.size)}: {PEERS[case.peer]}"
+        table.append([title] + list(map(figure, [fresh / 1e6, *ratios, *resident])))
+    return tidy(table)
+
+
+def defeats(results):
+    """For each peer, the workloads on which it is ever faster than the wide shape."""
+    table = [["peer", "workload (comparisons that it wins, and its greatest lead)"]]
+    for peer in (peer for peer in PEERS if peer not in SHAPES):
+        found = []
+        for workload in results.values("workload", peer=peer):
+            cases = results.cases(workload=workload, peer=peer) if workload != "memory" else []
+            leads = list(filter(None, (results.speedup(c, c._replace(peer="hbst")) for c in cases)))
+            if wins := sum(lead > 1 for lead in leads):
+                found.append(f"{workload} ({wins} of {len(leads)}, {figure(max(leads))}×)")
+        table.append([PEERS[peer], ", ".join(found)])
+    return tidy(table)
