@@ -119,11 +119,16 @@ bool gbench_start(int argc, char **argv, gbench_effort *effort)
 {
     current.arguments = {argv[0], "--benchmark_enable_random_interleaving=true",
                          "--benchmark_display_aggregates_only=true",
+                         "--benchmark_min_warmup_time=0",
                          "--benchmark_repetitions=" + std::to_string(effort->repetitions)};
     std::string out_format = "json";
     long repetitions = effort->repetitions;
     for (int i = 1; i < argc; i++) {
         current.arguments.emplace_back(argv[i]);
+        for (const char *flag : {"min_warmup_time", "perf_counters"})
+            if (flag_value(argv[i], flag))
+                return complain(std::string(argv[i]) +
+                                " does not apply to benchmarks that time themselves");
         for (const char *flag : {"--benchmark_filter", "--benchmark_list_tests"})
             current.selective |= current.arguments.back().rfind(flag, 0) == 0;
         if (const char *path = flag_value(argv[i], "out"))

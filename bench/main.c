@@ -125,6 +125,19 @@ static struct gbench_effort make_plan(struct plan *plan, struct command *command
     return command->modes[0]->effort;
 }
 
+/* For the docs, so without directories, or the name of the results file. */
+static void describe_command(int argc, char **argv)
+{
+    char text[1024] = "scripts/bench";
+    for (int i = 1; i < argc; i++) {
+        const size_t used = strlen(text);
+        if (!starts_with(argv[i], "--benchmark_out"))
+            snprintf(text + used, sizeof text - used, " %s",
+                     argv[i][0] == '-' ? argv[i] : basename(argv[i]));
+    }
+    gbench_add_context("command", text);
+}
+
 static void describe_machine(void)
 {
     static const struct {
@@ -150,6 +163,7 @@ int main(int argc, char **argv)
     restart_with_huge_pages(argv);
     for (size_t i = 0; i < COUNT_OF(key_generators); i++)
         plan_add_source(&plan, key_generators[i]);
+    describe_command(argc, argv);
     struct command command = {0};
     argc = parse(argc, argv, &command, &plan);
     struct gbench_effort effort = make_plan(&plan, &command);

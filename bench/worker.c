@@ -57,7 +57,7 @@ void worker_start(struct worker *worker, const struct peer *peer, const struct k
     close(sockets[process == 0 ? 0 : 1]);
     if (process == 0)
         serve(sockets[1], peer, keys, rising);
-    *worker = (struct worker){.process = process, .socket = sockets[0]};
+    *worker = (struct worker){.process = process, .socket = sockets[0], .peer = peer};
 }
 
 static int reap(const struct worker *worker)
@@ -82,8 +82,10 @@ bool worker_await(struct worker *worker, struct outcome *outcome)
     if (receive_message(worker->socket, outcome, sizeof *outcome))
         return true;
     const int status = reap(worker);
-    snprintf(worker->failure, sizeof worker->failure, "the index's process ended: %s",
+    snprintf(worker->failure, sizeof worker->failure, "the process of %s ended: %s",
+             worker->peer->name,
              WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "a check failed");
+    fprintf(stderr, "bench: %s\n", worker->failure);
     return false;
 }
 

@@ -14,6 +14,7 @@
 struct worker {
     pid_t process; /* 0 until started */
     int socket;
+    const struct peer *peer;
     char failure[80]; /* empty while all is well */
 };
 

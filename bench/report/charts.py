@@ -113,7 +113,7 @@ def lookups(results):
             if peer in SHARED_BARE
             else ", one writer"
             if peer == "ck_ht"
-            else ", no lock"
+            else ", single-threaded"
         )
         for peer in peers
     ]
@@ -124,7 +124,7 @@ def lookups(results):
         )
         axes.bar_label(bars, list(map(figure, rates)), padding=3)
         axes.set(
-            title=f"{case.keys}, {count(case.size)} keys", xlim=(0, 1.25 * max(rates)), xticks=[]
+            title=f"{case.keys}\n{count(case.size)} keys", xlim=(0, 1.25 * max(rates)), xticks=[]
         )
         axes.spines["bottom"].set_visible(False)
         axes.tick_params(left=False)

@@ -32,7 +32,8 @@ def machine(results):
             f"huge pages `{mode[1] if mode else 'unknown'}`, {context['compiler']}, hbst {context['hbst']}."
         )
 
-    return "\n\n".join(dict.fromkeys(map(describe, results.contexts)))
+    commands = "".join(f"{context['command']}\n" for context in results.contexts)
+    return "\n\n".join([f"```sh\n{commands}```", *dict.fromkeys(map(describe, results.contexts))])
 
 
 def target_table(results):

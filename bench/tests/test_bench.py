@@ -107,6 +107,7 @@ class Test(unittest.TestCase):
             ("--threads=0", '"0" is not a number from 1'),
             ("--benchmark_filter=nope", "Failed to match"),
             ("--benchmark_repetitions=0", "must be from 1"),
+            ("--benchmark_min_warmup_time=1", "does not apply"),
             (f"--benchmark_out={self.directory}/no/out", "cannot write"),
         ):
             with self.subTest(argument):
