@@ -1,0 +1,96 @@
+#include "memory/lane.h"
+
+#include "platform/wait.h"
+
+#include <stdlib.h>
+
+/* Writers touch the shared backlog once for this much weight. */
+#define REPORT_WEIGHT (INT64_C(64) << 10)
+
+#define LONGEST_DELAY (50 * MILLISECOND)
+/* A reclaimer that has not moved for this long is stuck behind a reader or a callback. */
+#define STALLED_AFTER (250 * MILLISECOND)
+
+struct lane *hbst_lane_open(struct reclaimer *reclaimer, uint32_t seat, int64_t backlog_limit)
+{
+    struct lane *lane = directory_get(&reclaimer->queues, seat);
+    if (lane != NULL)
+        return lane;
+    lane = aligned_alloc(_Alignof(struct lane), sizeof *lane);
+    if (lane == NULL)
+        return NULL;
+    *lane = (struct lane){.reclaimer = reclaimer, .backlog_limit = backlog_limit};
+    if (hbst_queue_init(&lane->queue) && hbst_directory_add(&reclaimer->queues, seat, lane))
+        return lane;
+    hbst_queue_free(&lane->queue);
+    free(lane);
+    return NULL;
+}
+
+bool hbst_lane_stage(struct lane *lane, struct retired item)
+{
+    if (!hbst_queue_stage(&lane->queue, item))
+        return false;
+    lane->staged_bytes += item.size;
+    lane->staged_weight += retired_weight(&item);
+    return true;
+}
+
+void hbst_lane_unstage(struct lane *lane)
+{
+    hbst_queue_unstage(&lane->queue);
+    lane->staged_bytes = lane->staged_weight = 0;
+}
+
+/* Returns whether the reclaimer should cut its nap short. */
+static bool report(struct lane *lane)
+{
+    atomic_fetch_add_explicit(&lane->reclaimer->backlog, lane->unreported_weight,
+                              memory_order_relaxed);
+    lane->unreported_weight = 0;
+    const int64_t backlog = reclaimer_backlog(lane->reclaimer);
+    lane->congested = backlog > lane->backlog_limit;
+    if (!lane->congested)
+        lane->seen_progress_at = 0;
+    return backlog >= BACKLOG_WORTH_A_PASS;
+}
+
+void hbst_lane_publish(struct lane *lane, struct account *account)
+{
+    if (lane->queue.staged_items == 0)
+        return;
+    counter_add(&account->retired.items, (int64_t)lane->queue.staged_items);
+    counter_add(&account->retired.bytes, lane->staged_bytes);
+    lane->unreported_weight += lane->staged_weight;
+    lane->staged_bytes = lane->staged_weight = 0;
+    hbst_queue_publish(&lane->queue);
+
+    const bool urgent = lane->unreported_weight >= REPORT_WEIGHT && report(lane);
+    /* Pairs with the store in rest(): it sees our items, or we see that it sleeps. */
+    const uint32_t state = atomic_load(&lane->reclaimer->state);
+    if (state == RECLAIMER_ASLEEP || (state == RECLAIMER_NAPPING && urgent))
+        hbst_reclaimer_wake(lane->reclaimer);
+}
+
+static bool is_stalled(struct lane *lane, int64_t now)
+{
+    const int64_t progress = counter_read(&lane->reclaimer->progress);
+    if (progress != lane->seen_progress || lane->seen_progress_at == 0) {
+        lane->seen_progress = progress;
+        lane->seen_progress_at = now;
+    }
+    return now - lane->seen_progress_at > STALLED_AFTER;
+}
+
+void hbst_lane_throttle(struct lane *lane)
+{
+    _Atomic uint32_t never_woken = 0;
+    const int64_t start = now_ns();
+    for (int64_t now = start; now - start < LONGEST_DELAY; now = now_ns()) {
+        if (reclaimer_backlog(lane->reclaimer) <= lane->backlog_limit || is_stalled(lane, now)) {
+            lane->congested = false;
+            return;
+        }
+        futex_wait(&never_woken, 0, MILLISECOND);
+    }
+}

@@ -1,0 +1,28 @@
+/* A writer's end of reclamation: its queue, and the back-pressure on it. */
+#ifndef HBST_MEMORY_LANE_H
+#define HBST_MEMORY_LANE_H
+
+#include "memory/reclaimer.h"
+
+struct lane {
+    struct queue queue;
+    struct reclaimer *reclaimer;
+    int64_t backlog_limit;
+    int64_t staged_bytes, staged_weight;
+    int64_t unreported_weight; /* published, but not yet in the reclaimer's backlog */
+    bool congested;            /* the writer owes a call to hbst_lane_throttle */
+    int64_t seen_progress, seen_progress_at;
+};
+
+/* The lane of a seat, made at its first use. Returns NULL if memory is short. */
+struct lane *hbst_lane_open(struct reclaimer *reclaimer, uint32_t seat, int64_t backlog_limit);
+
+/* Staged items are all of one account. Returns false if memory is short. */
+bool hbst_lane_stage(struct lane *lane, struct retired item);
+void hbst_lane_unstage(struct lane *lane);
+void hbst_lane_publish(struct lane *lane, struct account *account);
+
+/* Delays the caller, for a bounded time, while the reclaimer is behind but moving. */
+void hbst_lane_throttle(struct lane *lane);
+
+#endif

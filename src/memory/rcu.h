@@ -1,0 +1,62 @@
+/* Read sections. Those of the default flavor are inlined: a call would halve the speed of a get. */
+#ifndef HBST_MEMORY_RCU_H
+#define HBST_MEMORY_RCU_H
+
+#include "memory/flavor.h"
+#include "memory/thread.h"
+#include "platform/sanitizer.h"
+
+/*
+ * urcu-bp finds a thread's record through a thread-local variable of its own library, which from
+ * ours costs a call to __tls_get_addr. Giving it the initial-exec model would make our dlopen fail
+ * wherever liburcu had been loaded the same way and used. So we keep its address in our own
+ * thread-local storage, and have liburcu's inline functions look there.
+ */
+#define _LGPL_SOURCE
+#include <urcu/tls-compat.h>
+#undef URCU_TLS
+#define URCU_TLS(variable) (*hbst_self.bp_reader)
+#include <urcu/urcu-bp.h>
+
+/* Its address stands, for TSan, for the order from each read section to the next grace period. */
+extern char hbst_rcu_sections_ended;
+
+void hbst_rcu_register_default(void);
+
+static ALWAYS_INLINE bool default_is_registered(void)
+{
+    return *hbst_self.bp_reader != NULL;
+}
+
+static ALWAYS_INLINE void default_section_enter(void)
+{
+    if (UNLIKELY(!default_is_registered()))
+        hbst_rcu_register_default();
+    urcu_bp_read_lock();
+}
+
+static ALWAYS_INLINE void default_section_leave(void)
+{
+    TSAN_RELEASE(&hbst_rcu_sections_ended);
+    urcu_bp_read_unlock();
+}
+
+static ALWAYS_INLINE void section_enter(const struct flavor *flavor)
+{
+    if (LIKELY(flavor->is_default))
+        default_section_enter();
+    else
+        hbst_flavor_read_lock(flavor);
+}
+
+static ALWAYS_INLINE void section_leave(const struct flavor *flavor)
+{
+    if (LIKELY(flavor->is_default)) {
+        default_section_leave();
+    } else {
+        TSAN_RELEASE(&hbst_rcu_sections_ended);
+        flavor->read_unlock();
+    }
+}
+
+#endif

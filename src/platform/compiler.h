@@ -1,0 +1,57 @@
+/* Hints to the compiler, and bit arithmetic that C11 lacks. */
+#ifndef HBST_PLATFORM_COMPILER_H
+#define HBST_PLATFORM_COMPILER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#define CACHE_LINE ((size_t)64)
+
+/* bits must not be 0. */
+static inline unsigned lowest_bit(uint64_t bits)
+{
+    return (unsigned)__builtin_ctzll(bits);
+}
+
+/* How many bits it takes to write a number: 0 for 0. */
+static inline unsigned bit_length(uint64_t bits)
+{
+    return bits == 0 ? 0 : 64 - (unsigned)__builtin_clzll(bits);
+}
+
+static inline unsigned bit_count(uint64_t bits)
+{
+    return (unsigned)__builtin_popcountll(bits);
+}
+
+static inline uint64_t bit_at(unsigned position)
+{
+    return UINT64_C(1) << position;
+}
+
+/* A mask of 0 to 64 low bits. */
+static inline uint64_t low_bits(unsigned count)
+{
+    return count >= 64 ? UINT64_MAX : bit_at(count) - 1;
+}
+
+static inline size_t round_up(size_t size, size_t power_of_two)
+{
+    return (size + power_of_two - 1) & ~(power_of_two - 1);
+}
+
+static ALWAYS_INLINE void prefetch_block(const void *block, size_t size)
+{
+    for (size_t offset = 0; offset < size; offset += CACHE_LINE)
+        __builtin_prefetch((const char *)block + offset);
+}
+
+#endif

@@ -1,0 +1,23 @@
+/*
+ * What the stress suite changes in its own builds of the library.
+ *
+ * HBST_TESTING hands control to the harness before every atomic access to a node.
+ * HBST_TINY shrinks the limits, so that a few operations reach every rare path.
+ */
+#ifndef HBST_PLATFORM_TESTING_H
+#define HBST_PLATFORM_TESTING_H
+
+#ifdef HBST_TESTING
+void hbst_test_step(void);
+#define TEST_STEP() hbst_test_step()
+#else
+#define TEST_STEP() ((void)0)
+#endif
+
+#ifdef HBST_TINY
+#define TUNED(real, tiny) (tiny)
+#else
+#define TUNED(real, tiny) (real)
+#endif
+
+#endif

@@ -1,0 +1,56 @@
+/* Sleeping and spinning. None of it is a cancellation point, and none of it changes errno. */
+#ifndef HBST_PLATFORM_WAIT_H
+#define HBST_PLATFORM_WAIT_H
+
+#include "platform/compiler.h"
+
+#include <ck_backoff.h>
+#include <errno.h>
+#include <limits.h>
+#include <linux/futex.h>
+#include <stdatomic.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#define MILLISECOND INT64_C(1000000)
+#define SECOND (1000 * MILLISECOND)
+#define FOREVER INT64_C(-1)
+
+static inline int64_t now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * SECOND + now.tv_nsec;
+}
+
+static inline void futex(_Atomic uint32_t *word, int operation, uint32_t argument,
+                         const struct timespec *timeout)
+{
+    const int saved = errno;
+    syscall(SYS_futex, word, operation, argument, timeout, NULL, 0);
+    errno = saved;
+}
+
+/* Sleeps while *word is expected. May return early. */
+static inline void futex_wait(_Atomic uint32_t *word, uint32_t expected, int64_t timeout_ns)
+{
+    const struct timespec timeout = {timeout_ns / SECOND, timeout_ns % SECOND};
+    futex(word, FUTEX_WAIT_PRIVATE, expected, timeout_ns == FOREVER ? NULL : &timeout);
+}
+
+static inline void futex_wake_all(_Atomic uint32_t *word)
+{
+    futex(word, FUTEX_WAKE_PRIVATE, INT_MAX, NULL);
+}
+
+enum { BACKOFF_FIRST = 32, BACKOFF_LONGEST = 4096 };
+
+/* Spins after a lost race, twice as long each time. */
+static inline void back_off(ck_backoff_t *spins)
+{
+    ck_backoff_eb(spins);
+    *spins = MIN(*spins, BACKOFF_LONGEST);
+}
+
+#endif
