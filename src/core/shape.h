@@ -1,0 +1,56 @@
+/* What the public calls need from a shape. Unless it says otherwise, each runs in a read section.
+ */
+#ifndef HBST_CORE_SHAPE_H
+#define HBST_CORE_SHAPE_H
+
+#include "core/link.h"
+#include "core/scan.h"
+#include "core/update.h"
+#include "memory/heap.h"
+
+struct change;
+struct writer;
+
+/* How an attempt ended. RETRY means that another thread got there first. */
+enum outcome { DONE, RETRY, NO_MEMORY };
+
+enum { MAX_NODE_ENTRIES = 48, LOOKUP_BATCH = 64 };
+
+/* A node of any kind, for the calls that visit them all. */
+struct node_view {
+    struct block block;
+    struct interval interval;
+    const _Atomic link_t *links; /* they share out the interval equally */
+    size_t link_count;
+    size_t keys, tombstones;
+    struct hbst_entry entries[MAX_NODE_ENTRIES]; /* the live ones, or a binary node's tombstone */
+    bool is_sound;                               /* by the rules of its own kind */
+};
+
+typedef bool get_fn(const struct hbst *tree, uint64_t key, void **value);
+
+struct shape {
+    get_fn *get;
+    get_fn *get_in_default_section; /* opens its own */
+    /* Looks up at most LOOKUP_BATCH keys. Sets every value, and a bit for each key found. */
+    uint64_t (*get_batch)(const struct hbst *tree, const uint64_t *keys, size_t count,
+                          void **values);
+    void (*scan)(const struct hbst *tree, struct scan *scan);
+    int (*depth)(const struct hbst *tree, uint64_t key);
+
+    /* One attempt, from the root. */
+    enum outcome (*update)(struct writer *writer, struct update *update);
+    /* Makes a whole tree of one or more entries in strictly rising order. Needs no section. */
+    link_t (*build)(struct change *change, const struct hbst_entry *entries, size_t count);
+    /* Compacts the path to key, and sets *through to the last key that this took care of. */
+    enum outcome (*compact)(struct writer *writer, uint64_t key, uint64_t *through);
+
+    /* Describes the child of a link that stands for the given interval. */
+    void (*view)(link_t link, struct interval interval, struct node_view *view);
+};
+
+/* Each returns the variant that suits this processor. */
+const struct shape *hbst_wide_shape(void);
+const struct shape *hbst_binary_shape(void);
+
+#endif
