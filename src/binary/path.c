@@ -1,0 +1,49 @@
+/* Finding a key's path in the binary shape, and publishing a change at any point of it. */
+#include "binary/binary.h"
+
+struct interval hbst_binary_descend(struct hbst *tree, uint64_t key, enum descent descent,
+                                    struct path *path)
+{
+    struct interval interval = {0, 64};
+    link_t link = path_follow(path, 0, &tree->root);
+    while (!link_is_empty(link)) {
+        const unsigned width = node_width(link);
+        if (key - interval.low > low_bits(width) ||
+            (descent == TO_THE_KEY && node_of(link)->entry.key == key))
+            break;
+        interval = interval_around(key, width == 0 ? 0 : width - 1);
+        link = path_follow(path, path->last + 1, &node_of(link)->links[node_side(link, key)]);
+    }
+    return interval;
+}
+
+bool hbst_binary_relink(struct change *change, const struct path *path, size_t level, link_t child,
+                        struct image *holder)
+{
+    const struct step step = path->steps[level];
+    const link_t holder_link = path->steps[level - 1].link;
+    const ptrdiff_t side = step.at - node_of(holder_link)->links;
+    *holder = node_consume(change, holder_link);
+    if (holder->children[side] != link_child(step.link))
+        return false;
+    holder->children[side] = child;
+    return true;
+}
+
+/*
+ * A frozen link cannot be swapped, so its holder is replaced too, and so on up. Helping and
+ * updating are thus one CAS. Were they two, writers could undo each other's freezing for ever.
+ */
+enum outcome hbst_binary_commit(struct change *change, const struct path *path, size_t level,
+                                link_t child)
+{
+    for (; link_is_frozen(path->steps[level].link); level--) {
+        struct image holder;
+        if (!hbst_binary_relink(change, path, level, child, &holder)) {
+            hbst_change_abandon(change);
+            return RETRY;
+        }
+        child = node_make(change, holder);
+    }
+    return hbst_change_commit(change, path->steps[level], child);
+}

@@ -1,0 +1,100 @@
+/* Updates of one key in the binary shape. */
+#include "binary/binary.h"
+
+/*
+ * A new key always goes where its path ends, so that two inserts of it meet at one CAS. That is an
+ * empty link, or one whose node is too narrow for the key and becomes its left child.
+ */
+static enum outcome append(struct writer *writer, const struct path *path, struct interval interval,
+                           struct update *update)
+{
+    if (update_absent(update) == ACTION_NONE)
+        return DONE;
+    const struct image image = {
+        .entry = {update->key, update->value},
+        .children = {link_child(path->steps[path->last].link), LINK_EMPTY},
+        .width = width_for(writer->tree, path->last == 0 ? root_interval(writer->tree) : interval,
+                           update->key),
+    };
+    struct change change;
+    change_begin(&change, writer);
+    return hbst_binary_commit(&change, path, path->last, node_make(&change, image));
+}
+
+static enum action judge(struct update *update, const struct node *node, bool is_tombstone)
+{
+    return is_tombstone ? update_absent(update) : update_present(update, node->entry.value);
+}
+
+/* Replaces the key's node by a copy that has the update in it. */
+static enum outcome rewrite(struct writer *writer, const struct path *path, struct update *update)
+{
+    const link_t link = path->steps[path->last].link;
+    struct change change;
+    change_begin(&change, writer);
+    struct image image = node_consume(&change, link);
+
+    /* The key may have been removed just before the freeze. */
+    const enum action action = judge(update, node_of(link), image.is_tombstone);
+    if (action == ACTION_NONE) {
+        hbst_change_abandon(&change);
+        return DONE;
+    }
+    if (action != ACTION_ADD)
+        hbst_change_release(&change, image.entry.value);
+    image.entry.value = update->value;
+    image.is_tombstone = action == ACTION_REMOVE;
+
+    const enum outcome outcome =
+        hbst_binary_commit(&change, path, path->last, node_make(&change, image));
+    if (outcome == DONE)
+        counter_add(&writer->tombstones, (action == ACTION_REMOVE) - (action == ACTION_ADD));
+    return outcome;
+}
+
+static enum outcome update_node(struct writer *writer, const struct path *path,
+                                struct update *update)
+{
+    struct node *node = node_of(path->steps[path->last].link);
+    const link_t left = link_load(&node->links[LEFT]);
+    const enum action action = judge(update, node, (left & LINK_TOMBSTONE) != 0);
+    if (action == ACTION_NONE)
+        return DONE;
+    if (action != ACTION_REMOVE || link_is_frozen(left))
+        return rewrite(writer, path, update);
+
+    if (!release_reserve(writer, node->entry.value))
+        return NO_MEMORY;
+    /* The removal takes effect here. */
+    const bool won = link_swap(&node->links[LEFT], left, left | LINK_TOMBSTONE);
+    release_settle(writer, won);
+    counter_add(&writer->tombstones, won);
+    return won ? DONE : RETRY;
+}
+
+static bool passes_tombstone(const struct path *path)
+{
+    for (size_t level = 0; level < path->last; level++)
+        if (node_is_tombstone(node_of(path->steps[level].link)))
+            return true;
+    return false;
+}
+
+enum outcome hbst_binary_update(struct writer *writer, struct update *update)
+{
+    struct path path;
+    const struct interval interval =
+        hbst_binary_descend(writer->tree, update->key, TO_THE_KEY, &path);
+    const struct node *end = node_of(path.steps[path.last].link);
+    const enum outcome outcome = end != NULL && end->entry.key == update->key
+                                     ? update_node(writer, &path, update)
+                                     : append(writer, &path, interval, update);
+    if (outcome != DONE || update->result != 0)
+        return outcome;
+
+    if (!update->was_present && passes_tombstone(&path))
+        hbst_binary_reuse_tombstone(writer, update->key);
+    else if (update->if_present == ACTION_REMOVE)
+        hbst_binary_tidy(writer, update);
+    return DONE;
+}
