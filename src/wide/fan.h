@@ -1,0 +1,153 @@
+/*
+ * A fan: several levels of the hidden tree, as an array of links indexed by that many bits of a
+ * key.
+ *
+ *   a key:  | prefix | width bits | shift bits |
+ *
+ * The link to a fan carries the place of those bits. The fan itself has the prefix, so levels with
+ * a single child are skipped.
+ */
+#ifndef HBST_WIDE_FAN_H
+#define HBST_WIDE_FAN_H
+
+#include "wide/bucket.h"
+
+/* Replacing a fan may split all its buckets, so this bounds the longest pause of a writer. */
+enum { FAN_MAX_WIDTH = TUNED(11, 3) };
+
+struct fan {
+    uint64_t low;
+    _Atomic uint64_t weight; /* about how many keys are below; only a hint, so relaxed */
+    _Atomic link_t links[];
+};
+
+_Static_assert(sizeof(struct fan) + (sizeof(link_t) << FAN_MAX_WIDTH) <= POOL_LARGEST_BLOCK,
+               "the pool can hold the widest fan");
+
+/* A run of 2^width links that share out a hidden interval: a whole fan, or a part of one. */
+struct span {
+    _Atomic link_t *links;
+    uint64_t low;
+    unsigned width, shift;
+};
+
+static inline bool link_is_fan(link_t link)
+{
+    return (link & LINK_FAN) != 0;
+}
+
+static inline struct fan *fan_of(link_t link)
+{
+    return link_node(link);
+}
+
+/* The tags are the two shift counts that cut a fan's bits out of a key. */
+static inline size_t fan_index(link_t link, uint64_t key)
+{
+    return key << link_tag_a(link) >> link_tag_b(link) % 64;
+}
+
+static inline unsigned fan_width(link_t link)
+{
+    return 64 - link_tag_b(link);
+}
+
+static inline unsigned fan_shift(link_t link)
+{
+    return link_tag_b(link) - link_tag_a(link);
+}
+
+static inline _Atomic link_t *fan_link(link_t link, uint64_t key)
+{
+    return &fan_of(link)->links[fan_index(link, key)];
+}
+
+static inline struct interval fan_interval(link_t link)
+{
+    return (struct interval){fan_of(link)->low, 64 - link_tag_a(link)};
+}
+
+static inline uint64_t fan_weight(link_t link)
+{
+    return atomic_load_explicit(&fan_of(link)->weight, memory_order_relaxed);
+}
+
+static inline void fan_set_weight(link_t link, uint64_t weight)
+{
+    atomic_store_explicit(&fan_of(link)->weight, weight, memory_order_relaxed);
+}
+
+static inline size_t fan_size(unsigned width)
+{
+    return round_up(sizeof(struct fan) + (sizeof(link_t) << width), CACHE_LINE);
+}
+
+static inline struct block fan_block(link_t link)
+{
+    return (struct block){fan_of(link), fan_size(fan_width(link))};
+}
+
+static inline struct span fan_span(link_t link)
+{
+    return (struct span){fan_of(link)->links, fan_of(link)->low, fan_width(link), fan_shift(link)};
+}
+
+static inline size_t span_length(struct span span)
+{
+    return (size_t)1 << span.width;
+}
+
+static inline size_t span_index(struct span span, uint64_t key)
+{
+    return (key >> span.shift) & (span_length(span) - 1);
+}
+
+/* The 2^width links from index first on. */
+static inline struct span span_part(struct span span, size_t first, unsigned width)
+{
+    return (struct span){span.links + first, span.low + (first << span.shift), width, span.shift};
+}
+
+/* Makes a fan of empty links around key, or returns an empty link if the change fails. */
+static inline link_t fan_make(struct change *change, uint64_t key, unsigned width, unsigned shift,
+                              uint64_t weight)
+{
+    struct fan *fan = hbst_change_allocate(change, fan_size(width));
+    if (fan == NULL)
+        return LINK_EMPTY;
+    fan->low = interval_around(key, width + shift).low;
+    atomic_init(&fan->weight, weight);
+    for (size_t i = 0; i < (size_t)1 << width; i++)
+        link_init(&fan->links[i], LINK_EMPTY);
+    return link_make(fan, 64 - width - shift, 64 - width) | LINK_FAN;
+}
+
+/* Freezes every link of a fan, the empty ones too, and has the change retire it. */
+static inline struct span fan_consume(struct change *change, link_t link)
+{
+    const struct span span = fan_span(link);
+    for (size_t i = 0; i < span_length(span); i++)
+        link_freeze(&span.links[i]);
+    hbst_change_retire(change, fan_block(link));
+    return span;
+}
+
+/* Follows key to a bucket or an empty link, whatever the fans' prefixes. */
+static ALWAYS_INLINE link_t fans_descend(struct hbst *tree, uint64_t key, struct path *path)
+{
+    link_t link = path_follow(path, 0, &tree->root);
+    for (size_t level = 1; link_is_fan(link); level++)
+        link = path_follow(path, level, fan_link(link, key));
+    return link;
+}
+
+/* Cuts the path short at the first fan whose prefix key lacks. Returns the link that ends it. */
+static inline link_t path_check_prefixes(struct path *path, uint64_t key)
+{
+    /* Each prefix extends the one above, so as a rule only the lowest is read. */
+    while (path->last > 0 && !interval_holds(fan_interval(path->steps[path->last - 1].link), key))
+        path->last--;
+    return path->steps[path->last].link;
+}
+
+#endif

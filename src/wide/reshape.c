@@ -1,0 +1,146 @@
+/*
+ * Replacing a fan: by a wider or narrower one, by a bucket, by its only child, or by nothing.
+ *
+ * Whoever meets a frozen fan comes here, and works out the same plan as the thread that froze it.
+ * A child is either consumed, or carried over with an interval that is no smaller than before: a
+ * writer may be about to put any key of the old interval into it.
+ */
+#include "wide/policy.h"
+
+static link_t assemble(struct change *change, struct span span, enum fit fit);
+
+/* Returns false, with the buckets frozen but not consumed, if they turn out not to fit in one. */
+static bool merge_buckets(struct change *change, struct span span, link_t *merged)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < span_length(span); i++) {
+        const link_t child = link_load(&span.links[i]);
+        if (!link_is_empty(child))
+            count += state_keys(hbst_bucket_freeze(child));
+    }
+    if (count > BUCKET_KEYS)
+        return false;
+
+    struct hbst_entry entries[BUCKET_KEYS];
+    for (size_t i = 0, copied = 0; i < span_length(span); i++) {
+        const link_t child = link_load(&span.links[i]);
+        if (!link_is_empty(child))
+            copied += hbst_bucket_consume(change, child, entries + copied);
+    }
+    *merged = hbst_bucket_make(change, entries, count, capacity_for(count));
+    return true;
+}
+
+/* Fills links with one child for each group of 2^bits links of a frozen span. */
+static void regroup(struct change *change, _Atomic link_t *links, struct span span, unsigned bits,
+                    enum fit fit)
+{
+    for (size_t group = 0; group < span_length(span) >> bits; group++) {
+        const struct span part = span_part(span, group << bits, bits);
+        link_init(&links[group],
+                  bits == 0 ? link_child(link_load(part.links)) : assemble(change, part, fit));
+    }
+}
+
+/* A fan with the children of a frozen span, less some of its low bits. */
+static link_t narrow(struct change *change, struct span span, unsigned bits, uint64_t keys,
+                     enum fit fit)
+{
+    const link_t fan = fan_make(change, span.low, span.width - bits, span.shift + bits, keys);
+    if (!link_is_empty(fan))
+        regroup(change, fan_of(fan)->links, span, bits, fit);
+    return fan;
+}
+
+/* The least that holds the children of a frozen span. */
+static link_t assemble(struct change *change, struct span span, enum fit fit)
+{
+    const struct census census = hbst_take_census(span);
+    if (census.children <= 1)
+        return link_child(link_load(&span.links[census.first]));
+    span = span_trim(span, &census);
+    link_t merged;
+    if (!census.has_fans && census.keys <= BUCKET_KEYS && merge_buckets(change, span, &merged))
+        return merged;
+    return narrow(change, span, hbst_bits_to_shed(span, census.keys, fit), census.keys, fit);
+}
+
+/* Even a bucket whose keys all go one way is copied, since its interval shrinks. */
+static void spread_bucket(struct change *change, struct span wider, link_t bucket)
+{
+    struct hbst_entry entries[BUCKET_KEYS], group[BUCKET_KEYS];
+    size_t count = hbst_bucket_consume(change, bucket, entries);
+    while (count > 0) {
+        const size_t index = span_index(wider, entries[0].key);
+        size_t grouped = 0, others = 0;
+        for (size_t i = 0; i < count; i++) {
+            const bool belongs = span_index(wider, entries[i].key) == index;
+            group[grouped] = entries[others] = entries[i];
+            grouped += belongs;
+            others += !belongs;
+        }
+        link_init(&wider.links[index],
+                  hbst_bucket_make(change, group, grouped, capacity_for(grouped)));
+        count = others;
+    }
+}
+
+static void spread_fan(struct change *change, struct span wider, link_t fan)
+{
+    const struct interval interval = fan_interval(fan);
+    _Atomic link_t *first = &wider.links[span_index(wider, interval.low)];
+    /* A fan that fits under one link is safe there: its prefix turns other keys away. */
+    if (interval.bits <= wider.shift)
+        link_init(first, link_child(fan));
+    else
+        regroup(change, first, fan_consume(change, fan), wider.shift - fan_shift(fan), FIT_LOOSE);
+}
+
+static link_t widen(struct change *change, struct span span, unsigned bits, uint64_t keys)
+{
+    const link_t fan = fan_make(change, span.low, span.width + bits, span.shift - bits, keys);
+    for (size_t i = 0; i < span_length(span) && !change->failed; i++) {
+        const link_t child = link_load(&span.links[i]);
+        if (link_is_fan(child))
+            spread_fan(change, fan_span(fan), child);
+        else if (!link_is_empty(child))
+            spread_bucket(change, fan_span(fan), child);
+    }
+    return fan;
+}
+
+static link_t reshape(struct change *change, struct span span, enum fit fit)
+{
+    const struct census census = hbst_take_census(span);
+    if (fit == FIT_LOOSE && census.children > 1) {
+        const struct span trimmed = span_trim(span, &census);
+        const unsigned bits = hbst_bits_to_take(change->writer->tree, trimmed, &census);
+        if (bits > 0)
+            return widen(change, trimmed, bits, census.keys);
+    }
+    return assemble(change, span, fit);
+}
+
+enum outcome hbst_wide_replace_fan(struct writer *writer, struct step step, enum fit fit)
+{
+    struct change change;
+    change_begin(&change, writer);
+    const enum outcome outcome =
+        hbst_change_commit(&change, step, reshape(&change, fan_consume(&change, step.link), fit));
+    if (outcome != NO_MEMORY)
+        return outcome;
+
+    /* A frozen fan holds up updates. A plain copy needs least, and never passes the limit. */
+    change_begin(&change, writer);
+    const struct span span = fan_consume(&change, step.link);
+    return hbst_change_commit(&change, step, narrow(&change, span, 0, fan_weight(step.link), fit));
+}
+
+enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size_t level)
+{
+    /* The root's link is never frozen. */
+    while (link_is_frozen(path->steps[level].link))
+        level--;
+    const enum outcome outcome = hbst_wide_replace_fan(writer, path->steps[level], FIT_LOOSE);
+    return outcome == NO_MEMORY ? NO_MEMORY : RETRY;
+}

@@ -1,0 +1,124 @@
+/*
+ * Finds the nodes that are due for reshaping: after an update, or for hbst_compact.
+ *
+ * No fan counts its keys, for writers would share that line. Instead an update that changes the set
+ * of nodes takes a census of each fan above it, by a chance that makes the cost constant.
+ */
+#include "wide/policy.h"
+
+enum {
+    CENSUS_LINKS_PER_EVENT = 16,
+    /* Each lost race means another thread's progress, but this one has a call to return from. */
+    SHRINK_ATTEMPTS = 8,
+};
+
+static bool is_drawn(struct writer *writer, link_t fan)
+{
+    writer->random = writer->random * 1664525 + 1013904223;
+    return writer->random >> (32 - fan_width(fan)) < CENSUS_LINKS_PER_EVENT;
+}
+
+/* Looks outwards from a link that has just been emptied, where children are most likely. */
+static bool has_two_children(link_t fan, uint64_t key)
+{
+    const struct span span = fan_span(fan);
+    const size_t middle = span_index(span, key);
+    size_t children = 0;
+    for (size_t i = 0; i < span_length(span) && children < 2; i++) {
+        const size_t index = (i % 2 == 0 ? middle + i / 2 : middle - 1 - i / 2) % span_length(span);
+        children += !link_is_empty(link_load(&span.links[index]));
+    }
+    return children == 2;
+}
+
+static enum outcome review_fan(struct writer *writer, const struct path *path, size_t level,
+                               enum fit fit)
+{
+    const struct step step = path->steps[level];
+    if (!hbst_fan_is_misshapen(writer->tree, step.link, fit))
+        return DONE;
+    return link_is_frozen(step.link) ? hbst_wide_help(writer, path, level)
+                                     : hbst_wide_replace_fan(writer, step, fit);
+}
+
+/* Replaces the bucket that ends the path by the smallest that holds its keys, if any. */
+static enum outcome tighten_bucket(struct writer *writer, const struct path *path)
+{
+    const struct step step = path->steps[path->last];
+    if (link_is_frozen(step.link))
+        return hbst_wide_help(writer, path, path->last);
+    struct change change;
+    change_begin(&change, writer);
+    struct hbst_entry entries[BUCKET_KEYS];
+    const size_t count = hbst_bucket_consume(&change, step.link, entries);
+    return hbst_change_commit(&change, step,
+                              hbst_bucket_make(&change, entries, count, capacity_for(count)));
+}
+
+void hbst_wide_after_growth(struct writer *writer, uint64_t key)
+{
+    struct path path;
+    fans_descend(writer->tree, key, &path);
+    enum outcome outcome = DONE;
+    for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
+        const link_t fan = path.steps[level].link;
+        if (fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan))
+            outcome = review_fan(writer, &path, level, FIT_LOOSE);
+    }
+}
+
+static enum outcome shrink(struct writer *writer, uint64_t key)
+{
+    struct path path;
+    const link_t end = fans_descend(writer->tree, key, &path);
+    enum outcome outcome = DONE;
+    if (!link_is_empty(end) && bucket_is_oversized(end, state_keys(bucket_state(end))))
+        outcome = tighten_bucket(writer, &path);
+
+    for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
+        /* A fan that no longer forks is not left to chance: no later update may come this way. */
+        const link_t fan = path.steps[level].link;
+        if (is_drawn(writer, fan) ||
+            (link_is_empty(link_load(path.steps[level + 1].at)) && !has_two_children(fan, key)))
+            outcome = review_fan(writer, &path, level, FIT_LOOSE);
+    }
+    return outcome;
+}
+
+void hbst_wide_after_shrinkage(struct writer *writer, uint64_t key)
+{
+    for (size_t attempt = 0; attempt < SHRINK_ATTEMPTS && shrink(writer, key) == RETRY; attempt++)
+        continue;
+}
+
+static bool has_slack(link_t bucket)
+{
+    const uint64_t state = bucket_state(bucket);
+    return state_keys(state) == 0 || capacity_for(state_keys(state)) < bucket_capacity(bucket) ||
+           bucket_tombstones(bucket, state) != 0;
+}
+
+enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *through)
+{
+    struct path path;
+    fans_descend(writer->tree, key, &path);
+    const link_t end = path_check_prefixes(&path, key);
+    if (link_is_fan(end) && key < fan_of(end)->low) {
+        *through = fan_of(end)->low - 1;
+        return DONE;
+    }
+    *through =
+        path.last == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.steps[path.last - 1].link));
+
+    enum outcome outcome = DONE;
+    if (!link_is_fan(end) && !link_is_empty(end) && has_slack(end))
+        outcome = tighten_bucket(writer, &path);
+    /* A fan has its turn after the last of its children. */
+    for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
+        if (interval_high(fan_interval(path.steps[level].link)) != *through)
+            break;
+        outcome = review_fan(writer, &path, level, FIT_TIGHT);
+        *through = level == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.steps[level - 1].link));
+    }
+    return outcome;
+}
