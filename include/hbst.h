@@ -79,7 +79,7 @@ struct hbst_allocator {
  * must then be registered with that flavor, and under QSBR be online.
  *
  * memory_limit counts reachable nodes, not those that await a grace period, and refuses only new
- * keys. Writers that race for the last bytes may each pass it by one update's nodes.
+ * keys.
  */
 struct hbst_options {
     size_t size; /* set by HBST_OPTIONS_INIT */

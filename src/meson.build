@@ -1,2 +1,73 @@
 hbst_include = include_directories('../include')
-hbst_dep = declare_dependency(include_directories: hbst_include, dependencies: threads_dep)
+hbst_sources = files(
+  'bulk.c',
+  'dot.c',
+  'drain.c',
+  'inspect.c',
+  'lifecycle.c',
+  'ordered.c',
+  'single.c',
+  'binary/build.c',
+  'binary/lookup.c',
+  'binary/path.c',
+  'binary/scan.c',
+  'binary/shape.c',
+  'binary/tombstone.c',
+  'binary/update.c',
+  'core/change.c',
+  'core/sort.c',
+  'core/traverse.c',
+  'core/tree.c',
+  'memory/directory.c',
+  'memory/domain.c',
+  'memory/flavor.c',
+  'memory/heap.c',
+  'memory/lane.c',
+  'memory/pool.c',
+  'memory/queue.c',
+  'memory/reclaimer.c',
+  'memory/thread.c',
+  'wide/bucket.c',
+  'wide/build.c',
+  'wide/copy.c',
+  'wide/lookup.c',
+  'wide/policy.c',
+  'wide/reshape.c',
+  'wide/scan.c',
+  'wide/shape.c',
+  'wide/update.c',
+  'wide/upkeep.c',
+)
+hbst_c_args = ['-DHBST_VERSION="@0@"'.format(meson.project_version())]
+hbst_deps = [threads_dep, urcu_dep, ck_dep]
+
+# Threads run our exit hook, and liburcu's, long after a dlclose.
+stay_loaded = '-Wl,-z,nodelete'
+
+hbst_lib = library(
+  'hbst',
+  hbst_sources,
+  c_args: hbst_c_args,
+  dependencies: hbst_deps,
+  gnu_symbol_visibility: 'hidden',
+  include_directories: hbst_include,
+  install: true,
+  link_args: [stay_loaded, '-Wl,--version-script=' + meson.current_source_dir() / 'hbst.map'],
+  link_depends: 'hbst.map',
+  override_options: ['c_std=c11'],
+  version: meson.project_version(),
+)
+install_headers('../include/hbst.h')
+
+import('pkgconfig').generate(
+  hbst_lib,
+  description: 'A concurrent, ordered, lock-free index',
+  libraries_private: stay_loaded,
+)
+
+hbst_dep = declare_dependency(
+  dependencies: threads_dep,
+  include_directories: hbst_include,
+  link_with: hbst_lib,
+)
+meson.override_dependency('hbst', hbst_dep)

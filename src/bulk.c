@@ -1,0 +1,98 @@
+/* The calls that shape the whole tree: load and compact. */
+#include "core/apply.h"
+#include "core/change.h"
+#include "core/sort.h"
+#include "memory/rcu.h"
+
+#include <stdlib.h>
+
+static int compact(struct writer *writer)
+{
+    const struct hbst *tree = writer->tree;
+    for (uint64_t key = 0;;) {
+        uint64_t through = 0;
+        section_enter(&tree->flavor);
+        const enum outcome outcome = tree->shape->compact(writer, key, &through);
+        section_leave(&tree->flavor);
+        writer_yield_to_reclaimer(writer);
+        if (outcome == NO_MEMORY)
+            return -ENOMEM;
+        if (outcome == RETRY)
+            continue;
+        if (through == UINT64_MAX)
+            return 0;
+        key = through + 1;
+    }
+}
+
+int hbst_compact(struct hbst *tree)
+{
+    if (tree == NULL)
+        return -EINVAL;
+    struct writer *writer = tree_writer(tree);
+    return writer == NULL ? -ENOMEM : compact(writer);
+}
+
+/* Gets rid of the nodes of a tree without keys, so that a load can swap the root from empty. */
+static int clear_root(struct writer *writer)
+{
+    while (!link_is_empty(link_load(&writer->tree->root))) {
+        const int error = hbst_first(writer->tree, NULL) ? -ENOTEMPTY : compact(writer);
+        if (error != 0)
+            return error;
+    }
+    return 0;
+}
+
+static int load_sorted(struct writer *writer, const struct hbst_entry *entries, size_t count)
+{
+    struct hbst *tree = writer->tree;
+    if (!tree_admits(tree, entries[count - 1].key))
+        return -ERANGE;
+    for (;;) {
+        struct change change;
+        change_begin(&change, writer);
+        const link_t root = tree->shape->build(&change, entries, count);
+        const enum outcome outcome =
+            hbst_change_commit(&change, (struct step){&tree->root, LINK_EMPTY}, root);
+        if (outcome == DONE) {
+            counter_add(&writer->keys, (int64_t)count);
+            return 0;
+        }
+        const int error = outcome == NO_MEMORY ? -ENOMEM : clear_root(writer);
+        if (error != 0)
+            return error;
+    }
+}
+
+static bool rises_strictly(const struct hbst_entry *entries, size_t count)
+{
+    for (size_t i = 1; i < count; i++)
+        if (entries[i - 1].key >= entries[i].key)
+            return false;
+    return true;
+}
+
+static int sort_and_load(struct writer *writer, const struct hbst_entry *entries, size_t count)
+{
+    struct hbst_entry *sorted = reallocarray(NULL, count, sizeof *sorted);
+    if (sorted == NULL)
+        return -ENOMEM;
+    memcpy(sorted, entries, count * sizeof *sorted);
+    hbst_sort_entries(sorted, count);
+    const int result = rises_strictly(sorted, count) ? load_sorted(writer, sorted, count) : -EEXIST;
+    free(sorted);
+    return result;
+}
+
+int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
+{
+    if (tree == NULL || (entries == NULL && count > 0))
+        return -EINVAL;
+    struct writer *writer = tree_writer(tree);
+    const int error = writer == NULL ? -ENOMEM : clear_root(writer);
+    if (error != 0 || count == 0)
+        return error;
+    return rises_strictly(entries, count) ? load_sorted(writer, entries, count)
+                                          : sort_and_load(writer, entries, count);
+}

@@ -1,0 +1,59 @@
+/* Draws a tree for Graphviz. */
+#include "core/sort.h"
+#include "core/traverse.h"
+
+#include <inttypes.h>
+
+enum { KEYS_PER_ROW = 4 };
+
+struct drawing {
+    FILE *out;
+    bool is_binary;
+};
+
+static void write_keys(FILE *out, const struct node_view *view, size_t count)
+{
+    struct hbst_entry entries[MAX_NODE_ENTRIES];
+    memcpy(entries, view->entries, count * sizeof *entries);
+    hbst_sort_entries(entries, count);
+    for (size_t i = 0; i < count; i++)
+        fprintf(out, "%" PRIu64 "%s", entries[i].key,
+                i + 1 == count || (i + 1) % KEYS_PER_ROW == 0 ? "\\n" : " ");
+}
+
+static void draw(const struct visited *node, void *context)
+{
+    const struct drawing *drawing = context;
+    const struct node_view *view = &node->view;
+    FILE *out = drawing->out;
+    const char *style = "";
+
+    fprintf(out, "  n%zu [label=\"", node->number);
+    if (drawing->is_binary) {
+        write_keys(out, view, 1);
+        style = view->tombstones > 0 ? ", style=dashed" : "";
+    } else if (view->link_count > 0) {
+        fprintf(out, "fan of %zu\\n", view->link_count);
+    } else {
+        write_keys(out, view, view->keys);
+        style = ", shape=box";
+    }
+    fprintf(out, "[%" PRIu64 ", %" PRIu64 "]\"%s];\n", view->interval.low,
+            interval_high(view->interval), style);
+    if (node->depth > 1)
+        fprintf(out, "  n%zu -> n%zu [label=\"%zu\"];\n", node->parent_number, node->number,
+                node->index);
+}
+
+int hbst_write_dot(const struct hbst *tree, FILE *out)
+{
+    if (tree == NULL || out == NULL)
+        return -EINVAL;
+    struct drawing drawing = {out, tree->shape == hbst_binary_shape()};
+    fputs("digraph hbst {\n  ordering=out;\n", out);
+    hbst_read_lock(tree);
+    hbst_traverse(tree, (struct traversal){.enter = draw, .context = &drawing});
+    hbst_read_unlock(tree);
+    fputs("}\n", out);
+    return fflush(out) != 0 || ferror(out) ? -EIO : 0;
+}
