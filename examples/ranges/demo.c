@@ -1,0 +1,208 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Looks up addresses from several threads while another updates the table; checks every answer. */
+#include "range_file.h"
+#include "range_table.h"
+
+#include <err.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { GENERATED_RANGES = 385000, READERS_MIN = 3, READERS_MAX = 64 };
+
+/* The updater takes each range round this cycle. */
+enum state { ORIGINAL, REMOVED, MOVED, STATES };
+static const char moved_label[] = "moved";
+
+static struct range_file file;
+static struct range_table *table;
+static _Atomic bool stop;
+
+/*
+ * For each range, a count that rises just before an update and again just after. Read on both sides
+ * of a lookup, it tells which states the lookup may have seen. These accesses are sequentially
+ * consistent: update_range's two increments pair with check_lookup's two loads.
+ */
+static _Atomic uint64_t *ticks;
+
+struct worker {
+    pthread_t thread;
+    void (*step)(size_t index, uint32_t random);
+    uint64_t seed, steps;
+};
+
+static void must(int result, const char *action)
+{
+    if (result < 0)
+        errx(EXIT_FAILURE, "cannot %s: %s", action, strerror(-result));
+}
+
+static uint32_t next_random(uint64_t *seed)
+{
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    return (uint32_t)(*seed >> 32);
+}
+
+static struct range range_in_state(size_t index, uint64_t updates)
+{
+    const struct range original = file.ranges[index];
+    const char *const labels[STATES] = {[ORIGINAL] = original.label, [MOVED] = moved_label};
+    return (struct range){original.low, original.high, labels[updates % STATES]};
+}
+
+static void update_range(size_t index, uint32_t random)
+{
+    (void)random;
+    const struct range next = range_in_state(index, atomic_fetch_add(&ticks[index], 1) / 2 + 1);
+    struct range obstacle;
+    if (next.label == NULL)
+        must(range_table_remove(table, next.low, next.high), "remove a range");
+    else
+        must(range_table_put(table, &next, &obstacle), "put a range");
+    atomic_fetch_add(&ticks[index], 1);
+}
+
+static bool agrees(const struct range *answer, uint32_t address, struct range expected)
+{
+    if (expected.label == NULL || address < expected.low || address > expected.high)
+        return answer == NULL;
+    return answer != NULL && answer->low == expected.low && answer->high == expected.high &&
+           strcmp(answer->label, expected.label) == 0;
+}
+
+/* Asks for an address in a range, or in the gap below it. */
+static void check_lookup(size_t index, uint32_t random)
+{
+    const uint64_t least = index == 0 ? 0 : file.ranges[index - 1].high + 1;
+    const uint64_t choices = file.ranges[index].high - least + 1;
+    const uint32_t address = (uint32_t)(least + (random * choices >> 32));
+
+    hbst_read_lock(NULL);
+    const uint64_t finished_before = atomic_load(&ticks[index]) / 2;
+    const struct range *answer = range_table_find(table, address);
+    const uint64_t begun_after = (atomic_load(&ticks[index]) + 1) / 2;
+
+    bool right = false;
+    for (uint64_t updates = finished_before; updates <= begun_after && !right; updates++)
+        right = agrees(answer, address, range_in_state(index, updates));
+    if (!right)
+        errx(EXIT_FAILURE, "wrong answer for %s: %s", dotted(address).text,
+             answer != NULL ? answer->label : "no range");
+    hbst_read_unlock(NULL);
+}
+
+static void *work(void *argument)
+{
+    struct worker *worker = argument;
+    uint64_t seed = worker->seed, steps = 0;
+    do {
+        const size_t index = next_random(&seed) * file.count >> 32;
+        worker->step(index, next_random(&seed));
+        steps++;
+    } while (!atomic_load_explicit(&stop, memory_order_relaxed));
+    worker->steps = steps;
+    return NULL;
+}
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+static void generate_ranges(void)
+{
+    static const char *const labels[] = {"north", "east", "south", "west"};
+    file.ranges = calloc(GENERATED_RANGES, sizeof *file.ranges);
+    if (file.ranges == NULL)
+        err(EXIT_FAILURE, "cannot generate ranges");
+    uint64_t seed = 0;
+    for (uint32_t low = 1U << 24; file.count < GENERATED_RANGES; file.count++) {
+        const uint32_t size = 16U << next_random(&seed) % 12;
+        file.ranges[file.count] = (struct range){low, low + size - 1, labels[file.count % 4]};
+        low += size + (next_random(&seed) % 8 == 0 ? 4096 : 0);
+    }
+}
+
+static void load_table(void)
+{
+    size_t dropped_edits;
+    must(range_table_create(&table, file.count), "create the table");
+    const double start = now();
+    must(range_table_load(table, file.ranges, file.count, &dropped_edits), "load the table");
+    printf("Loaded %zu ranges in %.0f ms.\n", file.count, (now() - start) * 1e3);
+}
+
+static void print_size(void)
+{
+    struct hbst_stats stats = HBST_STATS_INIT;
+    hbst_read_lock(NULL);
+    must(range_table_stats(table, &stats), "measure the table");
+    hbst_read_unlock(NULL);
+    printf("The index takes %.1f bytes per key, not counting the ranges that it points to.\n",
+           (double)stats.bytes / (double)stats.keys);
+}
+
+static void race(uint32_t seconds)
+{
+    const long others = sysconf(_SC_NPROCESSORS_ONLN) - 1;
+    const long readers = others < READERS_MIN   ? READERS_MIN
+                         : others > READERS_MAX ? READERS_MAX
+                                                : others;
+    printf("Running %ld readers and 1 updater for %" PRIu32 " s...\n", readers, seconds);
+    fflush(stdout);
+
+    struct worker workers[1 + READERS_MAX];
+    const double start = now();
+    for (long i = 0; i <= readers; i++) {
+        workers[i] = (struct worker){.step = i ? check_lookup : update_range, .seed = (uint64_t)i};
+        must(-pthread_create(&workers[i].thread, NULL, work, &workers[i]), "start a thread");
+    }
+    sleep(seconds);
+    atomic_store_explicit(&stop, true, memory_order_relaxed);
+    uint64_t lookups = 0;
+    for (long i = 0; i <= readers; i++) {
+        pthread_join(workers[i].thread, NULL);
+        lookups += i ? workers[i].steps : 0;
+    }
+    const double elapsed = now() - start;
+    printf("%.2f million lookups per second, checks included, beside %.0f updates per second.\n",
+           (double)lookups / elapsed / 1e6, (double)workers[0].steps / elapsed);
+    printf("All %" PRIu64 " answers were right.\n", lookups);
+}
+
+int main(int argc, char **argv)
+{
+    uint32_t seconds = 3;
+    int next = 1;
+    if (argc > 2 && strcmp(argv[1], "--seconds") == 0 && parse_number(argv[2], 1, 86400, &seconds))
+        next = 3;
+    const char *path = argv[next];
+    if (argc > next + 1 || (path != NULL && *path == '-'))
+        errx(2, "usage: range-demo [--seconds 1..86400] [FILE]");
+
+    struct problem problem;
+    if (path == NULL) {
+        puts("No file of ranges: using generated ones, not real data.");
+        generate_ranges();
+    } else if (!range_file_read(path, &file, &problem)) {
+        errx(EXIT_FAILURE, "%s: %s", path, problem.text);
+    }
+    ticks = calloc(file.count, sizeof *ticks);
+    if (ticks == NULL)
+        err(EXIT_FAILURE, "cannot track the updates");
+
+    load_table();
+    print_size();
+    race(seconds);
+
+    range_table_destroy(table);
+    range_file_free(&file);
+    free(ticks);
+    return EXIT_SUCCESS;
+}

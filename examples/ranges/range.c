@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: MIT */
+
+#include "range.h"
+
+#include <arpa/inet.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The bytes in the first character of text; 0 if that is a control character or not UTF-8. */
+static size_t printable_length(const char *text)
+{
+    static const uint32_t least[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
+    const uint8_t *bytes = (const uint8_t *)text;
+    if (bytes[0] < 0xc0 || bytes[0] >= 0xf8)
+        return bytes[0] >= ' ' && bytes[0] <= '~';
+
+    const size_t length = bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
+    uint32_t code = bytes[0] & (0x7fU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3fU);
+    }
+    const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    return code >= least[length] && code <= 0x10ffff && !surrogate ? length : 0;
+}
+
+/* The bytes at the start of text that are printable UTF-8. */
+static size_t printable_span(const char *text)
+{
+    size_t span = 0;
+    for (size_t length; (length = printable_length(text + span)) != 0;)
+        span += length;
+    return span;
+}
+
+bool refuse(struct problem *problem, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(problem->text, sizeof problem->text, format, arguments);
+    va_end(arguments);
+    for (char *at = problem->text; *(at += printable_span(at)) != '\0';)
+        *at = '?';
+    return false;
+}
+
+/* The bytes in the first character of text, if that is blank. */
+static size_t blank_length(const char *text)
+{
+    static const char *const blanks[] = {
+        " ", "\t", "\r", "\n", "\u00a0" /* no-break space */, "\ufeff" /* byte-order mark */,
+    };
+    for (size_t i = 0; i < sizeof blanks / sizeof *blanks; i++)
+        if (*text == *blanks[i] && strncmp(text, blanks[i], strlen(blanks[i])) == 0)
+            return strlen(blanks[i]);
+    return 0;
+}
+
+char *trim(char *text)
+{
+    while (blank_length(text) != 0)
+        text += blank_length(text);
+    char *end = text;
+    for (char *at = text; *at != '\0';) {
+        const size_t blank = blank_length(at);
+        at += blank != 0 ? blank : 1;
+        if (blank == 0)
+            end = at;
+    }
+    *end = '\0';
+    return text;
+}
+
+bool parse_number(const char *text, uint32_t least, uint32_t most, uint32_t *number)
+{
+    if (*text == '\0' || text[strspn(text, "0123456789")] != '\0')
+        return false;
+    const unsigned long long value = strtoull(text, NULL, 10); /* saturates */
+    if (value < least || value > most)
+        return false;
+    *number = (uint32_t)value;
+    return true;
+}
+
+bool parse_address(const char *text, uint32_t *address, struct problem *problem)
+{
+    if (parse_number(text, 0, UINT32_MAX, address))
+        return true;
+    struct in_addr parsed;
+    if (inet_pton(AF_INET, text, &parsed) != 1)
+        return refuse(
+            problem, "'%.64s' is not an IPv4 address; write it like 192.0.2.1 or 3221225985", text);
+    *address = ntohl(parsed.s_addr);
+    return true;
+}
+
+bool parse_bounds(const char *low, const char *high, struct range *range, struct problem *problem)
+{
+    if (!parse_address(low, &range->low, problem) || !parse_address(high, &range->high, problem))
+        return false;
+    if (range->low > range->high)
+        return refuse(problem, "the low address %.64s is above the high address %.64s", low, high);
+    return true;
+}
+
+bool check_label(const char *label, struct problem *problem)
+{
+    const size_t length = strlen(label);
+    if (length == 0)
+        return refuse(problem, "the label is empty");
+    if (length > LABEL_MAX)
+        return refuse(problem, "the label is longer than %d bytes", LABEL_MAX);
+    const size_t span = printable_span(label);
+    if (span == length)
+        return true;
+    if ((uint8_t)label[span] < 0x80)
+        return refuse(problem, "the label '%s' has a control character", label);
+    return refuse(problem, "the label '%s' is not printable UTF-8; save it as UTF-8", label);
+}
+
+struct dotted dotted(uint32_t address)
+{
+    struct dotted result;
+    inet_ntop(AF_INET, &(struct in_addr){htonl(address)}, result.text, sizeof result.text);
+    return result;
+}

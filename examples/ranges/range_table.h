@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Ranges that never overlap, for any number of threads.
+ *
+ * Readers take no lock and never wait, not even for a reload. They call inside hbst_read_lock(NULL)
+ * and may use the ranges that they get until hbst_read_unlock(NULL). Writers call outside a read
+ * section; the table copies what they pass. Errors are negative errno values.
+ */
+#ifndef RANGE_TABLE_H
+#define RANGE_TABLE_H
+
+#include "range.h"
+
+#include <hbst.h>
+
+struct range_table;
+
+/* Makes an empty table for up to capacity ranges. */
+int range_table_create(struct range_table **table, size_t capacity);
+void range_table_destroy(struct range_table *table);
+
+/* Readers. */
+
+/* The range that holds address, or NULL. */
+const struct range *range_table_find(const struct range_table *table, uint32_t address);
+
+/* The range with just these bounds, or NULL. */
+const struct range *range_table_get(const struct range_table *table, uint32_t low, uint32_t high);
+
+/* The ranges that hold address or lie above it, in order. Each entry's value is a struct range. */
+size_t range_table_list(const struct range_table *table, uint32_t address,
+                        struct hbst_entry *entries, size_t capacity);
+
+int range_table_stats(const struct range_table *table, struct hbst_stats *stats);
+
+/* Writers. */
+
+/*
+ * Returns 0 if range was added, and 1 if one with the same bounds took its label. -EEXIST if it
+ * overlaps another, whose bounds go to *obstacle. -ENOSPC if the table is full.
+ */
+int range_table_put(struct range_table *table, const struct range *range, struct range *obstacle);
+
+/* -ENOENT unless a range has just these bounds. */
+int range_table_remove(struct range_table *table, uint32_t low, uint32_t high);
+
+/*
+ * Replaces all of the table in one step, or fails and changes nothing. *dropped_edits is the number
+ * of puts and removes since the last load. -EINVAL unless the ranges rise without overlap. -ENOSPC.
+ */
+int range_table_load(struct range_table *table, const struct range *ranges, size_t count,
+                     size_t *dropped_edits);
+
+#endif

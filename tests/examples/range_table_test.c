@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: MIT */
+
+/* The range table's own rules under races: no overlap, and no gap in answers during a load. */
+#include "range_table.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include <cmocka.h>
+
+enum { THREADS = 4, CAPACITY = 100, ROUNDS = 100000, LOADS = 30 };
+
+static const struct range pair[] = {{10, 19, "a"}, {20, UINT32_MAX, "b"}};
+
+static struct range_table *table;
+static _Atomic unsigned faults, holders;
+static _Atomic bool loading;
+
+static int create_table(void **state)
+{
+    (void)state;
+    faults = 0;
+    return range_table_create(&table, CAPACITY);
+}
+
+static int destroy_table(void **state)
+{
+    (void)state;
+    range_table_destroy(table);
+    return 0;
+}
+
+static void race(void *(*function)(void *))
+{
+    pthread_t threads[THREADS];
+    for (uintptr_t i = 0; i < THREADS; i++)
+        assert_int_equal(pthread_create(&threads[i], NULL, function, (void *)i), 0);
+    for (size_t i = 0; i < THREADS; i++)
+        pthread_join(threads[i], NULL);
+    assert_int_equal(faults, 0);
+}
+
+/* All threads want address 50, each under a key of its own: only one at a time may have it. */
+static void *contend(void *number)
+{
+    const uint32_t reach = (uint32_t)(uintptr_t)number;
+    const struct range mine = {50 - reach, 50 + reach, "mine"};
+    for (int i = 0; i < ROUNDS; i++) {
+        struct range obstacle;
+        const int result = range_table_put(table, &mine, &obstacle);
+        if (result == -EEXIST)
+            continue;
+        faults += result != 0 || ++holders != 1;
+        hbst_read_lock(NULL);
+        faults += range_table_get(table, mine.low, mine.high) == NULL;
+        hbst_read_unlock(NULL);
+        holders--;
+        faults += range_table_remove(table, mine.low, mine.high) != 0;
+    }
+    return NULL;
+}
+
+static void overlapping_puts_have_one_winner(void **state)
+{
+    (void)state;
+    race(contend);
+}
+
+/* Thread 0 loads, thread 1 edits, and the others ask for an address that is always there. */
+static void *use_during_loads(void *number)
+{
+    if (number == NULL) {
+        size_t dropped_edits;
+        for (int i = 0; i < LOADS; i++)
+            faults += range_table_load(table, pair, 2, &dropped_edits) != 0;
+        loading = false;
+    }
+    while (loading) {
+        struct range obstacle;
+        if ((uintptr_t)number == 1)
+            faults += range_table_put(table, &pair[0], &obstacle) != 1;
+        hbst_read_lock(NULL);
+        const struct range *range = range_table_find(table, 15);
+        faults += range == NULL || strcmp(range->label, "a") != 0;
+        hbst_read_unlock(NULL);
+    }
+    return NULL;
+}
+
+static void loads_leave_no_gap(void **state)
+{
+    (void)state;
+    size_t dropped_edits;
+    assert_int_equal(range_table_load(table, pair, 2, &dropped_edits), 0);
+    loading = true;
+    race(use_during_loads);
+}
+
+static void a_failed_load_changes_nothing(void **state)
+{
+    (void)state;
+    const struct range overlapping[] = {{1, 5, "x"}, {5, 9, "y"}};
+    size_t dropped_edits;
+    struct range obstacle;
+    assert_int_equal(range_table_put(table, &pair[0], &obstacle), 0);
+    assert_int_equal(range_table_load(table, overlapping, 2, &dropped_edits), -EINVAL);
+    assert_int_equal(range_table_remove(table, 10, 19), 0);
+    assert_int_equal(range_table_remove(table, 1, 5), -ENOENT);
+    assert_int_equal(range_table_load(table, pair, 2, &dropped_edits), 0);
+    assert_int_equal(dropped_edits, 2);
+}
+
+#define TABLE_TEST(name) cmocka_unit_test_setup_teardown(name, create_table, destroy_table)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TABLE_TEST(overlapping_puts_have_one_winner),
+        TABLE_TEST(loads_leave_no_gap),
+        TABLE_TEST(a_failed_load_changes_nothing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
