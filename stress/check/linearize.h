@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: MIT */
+
+/* Decides whether what happened to one key is linearizable. */
+#ifndef STRESS_LINEARIZE_H
+#define STRESS_LINEARIZE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The value of a key that is not there. Every other value is stored at most once. */
+#define ABSENT UINT64_C(0)
+
+/* From one tick of the history's clock to a later one, both included. */
+struct span {
+    uint64_t began, ended;
+};
+
+/* At some instant of span the key went from before to after. A lookup has before == after. */
+struct step {
+    uint64_t before, after;
+    struct span span;
+    const char *call;
+    unsigned thread;
+};
+
+/*
+ * Looks for an order of the steps that starts and ends with the key absent. A value that no step
+ * removes must vanish during one of the sweeps, which are the calls of hbst_remove_range; *swept
+ * grows by one for each such value. Reorders the steps.
+ *
+ * Returns NULL if there is such an order, or else the reason why not.
+ */
+const char *linearize(struct step *steps, size_t count, const struct span *sweeps,
+                      size_t sweep_count, size_t *swept);
+
+#endif
