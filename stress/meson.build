@@ -1,0 +1,117 @@
+if not get_option('stress')
+  subdir_done()
+endif
+
+stress_include = [
+  hbst_include,
+  include_directories('check', 'harness', '../tests/support'),
+]
+
+# The checkers run on one thread and take most of a round's time under TSan, so it skips them.
+checkers_lib = static_library(
+  'checkers',
+  'check/history.c',
+  'check/level.c',
+  'check/linearize.c',
+  c_args: get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread'] : [],
+  pic: true,
+)
+
+harness_deps = [threads_dep, urcu_dep, ck_dep]
+harness_deps += dependency('ck').partial_dependency(link_args: true, links: true)
+foreach flavor : ['memb', 'mb', 'qsbr']
+  harness_deps += dependency('liburcu-' + flavor, include_type: 'system')
+endforeach
+harness_dep = declare_dependency(
+  link_with: [
+    checkers_lib,
+    static_library(
+      'harness',
+      'check/ledger.c',
+      'harness/harness.c',
+      'harness/heap.c',
+      include_directories: stress_include,
+      dependencies: harness_deps,
+    ),
+  ],
+  include_directories: stress_include,
+  dependencies: harness_deps,
+)
+
+# A private copy of the library, compiled with these flags, for each name.
+variants = {
+  'paused': ['-DHBST_TESTING'],
+  'tiny': ['-DHBST_TESTING', '-DHBST_TINY'],
+}
+has_fuzzer = cc.has_argument('-fsanitize=fuzzer-no-link')
+if has_fuzzer
+  variants += {
+    'fuzz-real': ['-fsanitize=fuzzer-no-link'],
+    'fuzz-tiny': ['-fsanitize=fuzzer-no-link', '-DHBST_TINY'],
+  }
+endif
+variant_deps = {'real': hbst_dep}
+foreach name, flags : variants
+  variant_lib = static_library(
+    'hbst-' + name,
+    hbst_sources,
+    c_args: [hbst_c_args, flags],
+    include_directories: [hbst_include, include_directories('../src')],
+    dependencies: hbst_deps,
+    build_by_default: false,
+  )
+  variant_deps += {name: declare_dependency(link_with: variant_lib, dependencies: hbst_deps)}
+endforeach
+
+stress_programs = []
+
+workload_lib = static_library(
+  'workload',
+  'threads/main.c',
+  'threads/one_key.c',
+  'threads/ordered.c',
+  'threads/pause.c',
+  'threads/scenario.c',
+  'threads/trial.c',
+  'threads/whole_tree.c',
+  'threads/worker.c',
+  dependencies: harness_dep,
+)
+foreach name : ['real', 'paused', 'tiny']
+  stress_programs += executable(
+    'stress-' + name,
+    link_whole: workload_lib,
+    dependencies: [harness_dep, variant_deps[name]],
+  )
+endforeach
+
+stress_programs += executable(
+  'user-program',
+  'user_program.c',
+  dependencies: [harness_dep, hbst_dep],
+)
+executable('soak', 'soak.c', dependencies: [harness_dep, hbst_dep])
+
+foreach checker : ['history', 'ledger', 'level', 'linearize']
+  selftest = executable(
+    'test-' + checker,
+    'check/test_@0@.c'.format(checker),
+    dependencies: [harness_dep, dependency('cmocka')],
+  )
+  test(checker + ' checker', selftest, suite: 'stress', timeout: 300)
+  stress_programs += selftest
+endforeach
+
+alias_target('stress-programs', stress_programs)
+
+# Any compiler builds the target, so that it cannot rot; only clang can link it.
+fuzz_target_lib = static_library('fuzz-target', 'fuzz.c', dependencies: [harness_dep, model_dep])
+foreach name : has_fuzzer ? ['fuzz-real', 'fuzz-tiny'] : []
+  executable(
+    name,
+    link_whole: fuzz_target_lib,
+    link_args: '-fsanitize=fuzzer',
+    dependencies: [harness_dep, variant_deps[name]],
+    build_by_default: false,
+  )
+endforeach
