@@ -5,10 +5,6 @@ model_dep = declare_dependency(
   include_directories: [include_directories('support'), hbst_include],
 )
 
-if not is_variable('hbst_lib')
-  subdir_done()
-endif
-
 executable('figure2', 'figure2.c', dependencies: hbst_dep, build_by_default: false)
 
 cmocka_dep = dependency('cmocka', required: get_option('tests'), include_type: 'system')

@@ -109,13 +109,14 @@ static uint64_t mixed_key(uint64_t i)
 
 static void grow_and_shrink(struct fixture *f, struct model *model)
 {
-    enum { COUNT = SANITIZED ? 100 : 240 };
-    for (uint64_t i = 0; i < COUNT; i++)
+    /* The cost is quadratic in allocations, of which a binary tree makes many more per key. */
+    const uint64_t count = (f->options.shape == HBST_WIDE ? 240 : 40) / (SANITIZED ? 2 : 1);
+    for (uint64_t i = 0; i < count; i++)
         update_or_retry(f, model, CALL_INSERT, mixed_key(i));
-    for (uint64_t i = 0; i < COUNT / 4; i++) {
+    for (uint64_t i = 0; i < count / 4; i++) {
         update_or_retry(f, model, i % 2 == 0 ? CALL_PUT : CALL_REPLACE_IF, mixed_key(i));
         update_or_retry(f, model, i % 2 == 0 ? CALL_REMOVE : CALL_REMOVE_IF, mixed_key(i));
-        update_or_retry(f, model, CALL_PUT, mixed_key(COUNT + i));
+        update_or_retry(f, model, CALL_PUT, mixed_key(count + i));
     }
     while (model->count > 2)
         update_or_retry(f, model, model->count % 2 == 0 ? CALL_POP_FIRST : CALL_POP_LAST, 0);

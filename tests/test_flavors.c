@@ -137,6 +137,19 @@ TEST_EACH_FLAVOR(a_default_tree_works_beside_the_hosts_flavor)
     assert_int_equal(released_after_barrier(f), 2);
 }
 
+TEST_EACH_FLAVOR(a_callback_may_use_a_tree_of_another_flavor)
+{
+    struct hbst *other = NULL;
+    assert_int_equal(hbst_create(&other, NULL), 0);
+    add(f->tree, 1);
+    assert_int_equal(hbst_defer(other, remove_key_one, f->tree), 0);
+    flavor->thread_offline();
+    const int result = hbst_destroy(other);
+    flavor->thread_online();
+    assert_int_equal(result, 0);
+    assert_int_equal(released_after_barrier(f), 1);
+}
+
 static void waiting_in_the_hosts_section_is_refused(struct fixture *f,
                                                     const struct rcu_flavor_struct *flavor)
 {

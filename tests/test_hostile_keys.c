@@ -1,115 +1,133 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A search for the keys that cost the wide shape the most bytes each. A pattern is a self-similar
- * set: clusters of keys, gathered arity at a time into groups, and so on upward. The search tries a
- * grid of them, and prints the worst.
+ * A search for the keys that cost the wide shape the most bytes each. Every test tries a grid of
+ * patterns, and prints its worst.
+ *
+ * A pattern repeats one comb. A comb is a run of consecutive keys, which can force a bucket to
+ * split, under teeth: lone keys on bits of their own, each of which may need a fan and a bucket.
+ * The bits above gather combs into groups, and those into larger groups.
  */
 #include "harness.h"
 
-enum { TARGET_KEYS = SANITIZED ? 1500 : 6000, BYTES_PER_KEY = 100 };
+enum { TARGET_KEYS = SANITIZED ? 1500 : 6000, RUN_BITS = 7, BYTES_PER_KEY = 100 };
 
 struct pattern {
-    unsigned cluster;   /* consecutive keys in a cluster */
-    unsigned arity_log; /* a group has 2^arity_log members */
-    unsigned gap;       /* unused bits between one level of groups and the next */
-    unsigned strays;    /* lone keys beside each cluster, each on a bit of its own */
+    unsigned run;
+    unsigned teeth, pitch; /* a tooth on every pitch-th bit */
+    unsigned arity_log;    /* a group has 2^arity_log members */
+    unsigned gap;          /* unused bits under each level of groups */
 };
 
-enum { CLUSTER_BITS = 7, MAX_STRAYS = 12 };
-
-static size_t keys_per_cluster(const struct pattern *pattern)
+static size_t comb_keys(const struct pattern *pattern)
 {
-    return pattern->cluster + pattern->strays;
+    return pattern->run + pattern->teeth;
+}
+
+static size_t comb_count(const struct pattern *pattern)
+{
+    return TARGET_KEYS / comb_keys(pattern);
+}
+
+static unsigned comb_bits(const struct pattern *pattern)
+{
+    return RUN_BITS + pattern->teeth * pattern->pitch;
+}
+
+static bool fits_64_bits(const struct pattern *pattern)
+{
+    unsigned bits = comb_bits(pattern);
+    for (size_t rest = comb_count(pattern) - 1; rest != 0; rest >>= pattern->arity_log)
+        bits += pattern->gap + pattern->arity_log;
+    return bits <= 64;
 }
 
 static uint64_t key_at(const struct pattern *pattern, size_t index)
 {
-    const size_t member = index % keys_per_cluster(pattern);
+    const size_t member = index % comb_keys(pattern);
     uint64_t key =
-        member < pattern->cluster ? member : BIT(CLUSTER_BITS + member - pattern->cluster);
-    unsigned shift = CLUSTER_BITS + pattern->strays;
-    for (size_t rest = index / keys_per_cluster(pattern); rest != 0; rest >>= pattern->arity_log) {
-        key |= (rest % BIT(pattern->arity_log)) << (shift + pattern->gap);
-        shift += pattern->arity_log + pattern->gap;
+        member < pattern->run ? member : BIT(RUN_BITS + (member - pattern->run) * pattern->pitch);
+    unsigned shift = comb_bits(pattern);
+    for (size_t rest = index / comb_keys(pattern); rest != 0; rest >>= pattern->arity_log) {
+        key |= rest % BIT(pattern->arity_log) << (shift + pattern->gap);
+        shift += pattern->gap + pattern->arity_log;
     }
     return key;
 }
 
-/* Tells whether the key of that index stays when the tree is thinned out. */
-typedef bool keep_fn(const struct pattern *, size_t index);
-
-struct worst {
-    struct pattern pattern;
-    size_t bytes_per_key;
+/* How many keys in 16 stay when the tree is thinned out, evenly. */
+struct thinning {
+    unsigned of_runs, of_teeth;
 };
 
-static void measure(struct fixture *f, const struct pattern *pattern, keep_fn *keep,
-                    struct worst *worst)
+static size_t bytes_per_key(struct fixture *f, const struct pattern *pattern, struct thinning kept)
 {
-    /* With more keys where most will go, so that what remains is still a large tree. */
-    const size_t count = keep ? 2 * TARGET_KEYS : TARGET_KEYS;
+    const size_t count = comb_count(pattern) * comb_keys(pattern);
     remake_tree(f);
     for (size_t i = 0; i < count; i++)
         add(f->tree, key_at(pattern, i));
-    for (size_t i = 0; keep && i < count; i++)
-        if (!keep(pattern, i))
+    for (size_t i = 0; i < count; i++) {
+        const size_t member = i % comb_keys(pattern);
+        const unsigned share = member < pattern->run ? kept.of_runs : kept.of_teeth;
+        if (member * share % 16 >= share)
             take(f->tree, key_at(pattern, i));
+    }
     const struct hbst_stats stats = stats_of(f->tree);
-    if (stats.bytes / stats.keys > worst->bytes_per_key)
-        *worst = (struct worst){*pattern, stats.bytes / stats.keys};
+    return stats.bytes / stats.keys;
 }
 
-static void search(struct fixture *f, keep_fn *keep)
+/* Takes the next digit of a grid point's number. */
+static unsigned choose(size_t *number, const uint64_t *choices, size_t count)
 {
-    static const unsigned clusters[] = {1, 2, 17, 31, 32, 33, 65}, strays[] = {0, 1, 4, MAX_STRAYS};
-    static const unsigned arity_logs[] = {1, 2, 4, 8}, gaps[] = {0, 1, 2};
-    struct worst worst = {.bytes_per_key = 0};
-    f->options.release = NULL;
-    for (size_t c = 0; c < LENGTH(clusters); c++)
-        for (size_t a = 0; a < LENGTH(arity_logs); a++)
-            for (size_t g = 0; g < LENGTH(gaps); g++)
-                for (size_t s = 0; s < LENGTH(strays); s++)
-                    measure(f, &(struct pattern){clusters[c], arity_logs[a], gaps[g], strays[s]},
-                            keep, &worst);
-    print_message("# %zu bytes per key: cluster %u, arity_log %u, gap %u, strays %u\n",
-                  worst.bytes_per_key, worst.pattern.cluster, worst.pattern.arity_log,
-                  worst.pattern.gap, worst.pattern.strays);
-    assert_in_range(worst.bytes_per_key, 1, BYTES_PER_KEY - 1);
+    const uint64_t choice = choices[*number % count];
+    *number /= count;
+    return (unsigned)choice;
 }
 
-TEST_ON(HBST_WIDE, no_pattern_of_inserts_costs_100_bytes_per_key)
+/* Returns false once number is past the end of the grid. */
+static bool pattern_at(size_t number, struct pattern *pattern)
 {
-    search(f, NULL);
+    pattern->run = choose(&number, KEYS(1, 17, 32, 33, 65));
+    pattern->teeth = choose(&number, KEYS(0, 2, 12, 64));
+    pattern->pitch = choose(&number, KEYS(1, 2));
+    pattern->arity_log = choose(&number, KEYS(1, 4, 7));
+    pattern->gap = choose(&number, KEYS(0, 2));
+    while (!fits_64_bits(pattern))
+        pattern->teeth--;
+    return number == 0;
 }
 
-static bool keep_strays_and_one_more(const struct pattern *pattern, size_t index)
+static void search(struct fixture *f, struct thinning kept)
 {
-    return index % keys_per_cluster(pattern) + 1 >= pattern->cluster;
+    struct pattern pattern, worst = {.run = 0};
+    size_t most = 0;
+    for (size_t number = 0; pattern_at(number, &pattern); number++) {
+        const size_t bytes = bytes_per_key(f, &pattern, kept);
+        if (bytes > most) {
+            most = bytes;
+            worst = pattern;
+        }
+    }
+    print_message("# %zu bytes per key: run %u, teeth %u, pitch %u, arity_log %u, gap %u\n", most,
+                  worst.run, worst.teeth, worst.pitch, worst.arity_log, worst.gap);
+    assert_in_range(most, 1, BYTES_PER_KEY - 1);
 }
 
-TEST_ON(HBST_WIDE, nor_does_any_once_its_clusters_are_cut_to_one_key)
+TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_after_inserts_alone)
 {
-    search(f, keep_strays_and_one_more);
+    search(f, (struct thinning){16, 16});
 }
 
-static bool keep_a_quarter(const struct pattern *pattern, size_t index)
+TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_runs_are_halved)
 {
-    (void)pattern;
-    return index % 4 == 0;
+    search(f, (struct thinning){7, 16});
 }
 
-TEST_ON(HBST_WIDE, nor_does_any_once_it_is_thinned_evenly)
+TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_runs_are_almost_gone)
 {
-    search(f, keep_a_quarter);
+    search(f, (struct thinning){1, 16});
 }
 
-static bool keep_few_at_random(const struct pattern *pattern, size_t index)
+TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_all_is_thinned)
 {
-    (void)pattern;
-    return scramble(index) % 12 == 0;
-}
-
-TEST_ON(HBST_WIDE, nor_does_any_once_it_is_thinned_at_random)
-{
-    search(f, keep_few_at_random);
+    search(f, (struct thinning){7, 7});
 }

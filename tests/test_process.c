@@ -143,6 +143,22 @@ TEST(a_signal_blocked_after_the_first_use_reaches_a_signalfd)
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
 }
 
+TEST(create_reports_a_reclaimer_that_cannot_start)
+{
+    pthread_attr_t usual, impossible;
+    destroy_tree(f);
+    assert_int_equal(pthread_getattr_default_np(&usual), 0);
+    assert_int_equal(pthread_attr_init(&impossible), 0);
+    assert_int_equal(pthread_attr_setstacksize(&impossible, BIT(60)), 0);
+    assert_int_equal(pthread_setattr_default_np(&impossible), 0);
+    const int result = hbst_create(&f->tree, &f->options);
+    assert_int_equal(pthread_setattr_default_np(&usual), 0);
+    pthread_attr_destroy(&impossible);
+    pthread_attr_destroy(&usual);
+    assert_int_equal(result, -EAGAIN);
+    remake_tree(f);
+}
+
 #if !UNDER_TSAN /* which cannot start a thread in the child of a process that has several */
 enum { STORED = 1000, REMOVED_PER_FORK = 100 };
 

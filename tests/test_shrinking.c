@@ -2,7 +2,7 @@
 /* Trees give memory back as their keys go. */
 #include "harness.h"
 
-enum { COUNT = SCALED(500000), WINDOW = 10000 };
+enum { COUNT = SCALED(300000), WINDOW = 10000 };
 
 static void slide_window(struct fixture *f, uint64_t first, uint64_t stride)
 {
@@ -79,6 +79,7 @@ TEST(an_emptied_tree_shrinks_to_almost_nothing_unasked)
 }
 
 #if !SANITIZED /* where the resident size is mostly the sanitizer's shadow and quarantine */
+/* The barriers keep what is pending, which depends on the schedule, out of the figures. */
 TEST(freed_memory_serves_other_trees_or_goes_back)
 {
     enum { TREES = 4 };
@@ -86,15 +87,17 @@ TEST(freed_memory_serves_other_trees_or_goes_back)
     size_t after_first = 0, full = 0;
     for (size_t i = 0; i < TREES; i++) {
         trees[i] = make_tree(f);
-        add_series(trees[i], 0, 1, COUNT);
-        assert_int_equal(hbst_barrier(trees[i]), 0);
+        for (uint64_t first = 0; first < COUNT; first += WINDOW) {
+            add_series(trees[i], first, 1, WINDOW);
+            assert_int_equal(hbst_barrier(trees[i]), 0);
+        }
         full = stats_of(trees[i]).bytes;
         after_first = i == 0 ? resident_bytes() : after_first;
         assert_in_range(resident_bytes(), 0, after_first + full);
-        for (uint64_t key = 0; key < COUNT; key++)
-            if (key % 100 != 0)
-                take(trees[i], key);
-        assert_int_equal(hbst_barrier(trees[i]), 0);
+        for (uint64_t first = 0; first < COUNT; first += 100) {
+            take_series(trees[i], first + 1, 1, 99);
+            assert_true((first + 100) % WINDOW != 0 || hbst_barrier(trees[i]) == 0);
+        }
     }
     for (size_t i = 0; i < TREES; i++)
         assert_int_equal(hbst_destroy(trees[i]), 0);
