@@ -68,6 +68,7 @@ import('pkgconfig').generate(
 hbst_dep = declare_dependency(
   dependencies: threads_dep,
   include_directories: hbst_include,
+  link_args: get_option('default_library') == 'static' ? [stay_loaded] : [],
   link_with: hbst_lib,
 )
 meson.override_dependency('hbst', hbst_dep)
