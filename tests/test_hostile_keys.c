@@ -11,6 +11,9 @@
 
 enum { TARGET_KEYS = SANITIZED ? 1500 : 6000, RUN_BITS = 7, BYTES_PER_KEY = 100 };
 
+/* Sanitized builds sample the grid. */
+enum { GRID_STEP = SANITIZED ? 13 : 1 };
+
 struct pattern {
     unsigned run;
     unsigned teeth, pitch; /* a tooth on every pitch-th bit */
@@ -100,7 +103,7 @@ static void search(struct fixture *f, struct thinning kept)
 {
     struct pattern pattern, worst = {.run = 0};
     size_t most = 0;
-    for (size_t number = 0; pattern_at(number, &pattern); number++) {
+    for (size_t number = 0; pattern_at(number, &pattern); number += GRID_STEP) {
         const size_t bytes = bytes_per_key(f, &pattern, kept);
         if (bytes > most) {
             most = bytes;

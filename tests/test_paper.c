@@ -106,7 +106,7 @@ static void assert_height_in_any_order(struct fixture *f, unsigned key_bits, uns
 
 TEST(height_is_at_most_b_plus_one_in_any_order)
 {
-    for (unsigned bits = 1; bits <= 14; bits++)
+    for (unsigned bits = 1; bits <= (SANITIZED ? 10 : 14); bits++)
         assert_height_in_any_order(f, bits, bits);
 }
 
@@ -154,6 +154,14 @@ TEST_ON(HBST_BINARY, a_removed_key_leaves_a_tombstone)
         assert_int_equal(node_with(&drawing, key)->tombstone, key == 4);
     assert_int_equal(stats_of(f->tree).tombstones, 1);
     assert_true(holds(f->tree, 7));
+}
+
+TEST_ON(HBST_BINARY, a_key_is_removed_though_the_root_is_a_tombstone)
+{
+    build_figure_2(f);
+    take(f->tree, 0);
+    take(f->tree, 4);
+    assert_int_equal(hbst_remove(f->tree, 4, NULL), -ENOENT);
 }
 
 TEST_ON(HBST_BINARY, a_new_key_takes_the_topmost_tombstone_on_its_path)
@@ -214,7 +222,7 @@ TEST_ON(HBST_BINARY, hard_deletion_substitutes_a_descendant_leaf)
 
 TEST(tombstones_are_cleared_unasked_before_they_dominate)
 {
-    enum { COUNT = 1 << 14 };
+    enum { COUNT = 1 << (SANITIZED ? 12 : 14) };
     static const uint64_t strides[] = {1, COUNT - 1, 7919};
     for (size_t order = 0; order < LENGTH(strides); order++) {
         add_series(f->tree, 0, 1, COUNT);

@@ -200,6 +200,19 @@ TEST(barrier_and_destroy_run_every_deferred_function)
     assert_int_equal(calls, 5001);
 }
 
+static void defer_again(void *context)
+{
+    struct fixture *f = context;
+    if (++f->released < 20)
+        REQUIRE(hbst_defer(f->tree, defer_again, f) == 0);
+}
+
+TEST(a_deferred_function_may_defer_another)
+{
+    assert_int_equal(hbst_defer(f->tree, defer_again, f), 0);
+    AWAIT(f->released == 20);
+}
+
 struct waiter {
     int (*wait)(struct hbst *);
     struct hbst *tree;
