@@ -115,3 +115,5 @@ foreach name : has_fuzzer ? ['fuzz-real', 'fuzz-tiny'] : []
     build_by_default: false,
   )
 endforeach
+
+subdir('schedule')

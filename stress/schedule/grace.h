@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Reclamation at the earliest legal moment: as the last read section ends that was open when an
+ * item was retired. This stands in for src/memory/domain.c and its threads, which the linker then
+ * leaves out. Lanes and queues are the library's own.
+ */
+#ifndef SCHEDULE_GRACE_H
+#define SCHEDULE_GRACE_H
+
+extern const struct rcu_flavor_struct grace_flavor;
+
+/* A section opens as late as it can, at its first step. */
+void grace_before_step(unsigned thread);
+
+#endif

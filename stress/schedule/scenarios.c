@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: MIT */
+
+/*
+ * Each scenario runs on both shapes, though most are aimed at one. In the tiny library a bucket has
+ * four slots and three keys, a version counts to 3, a fan has at most 8 links, a fan over two keys
+ * merges, and one tombstone may stand anywhere in a binary tree.
+ */
+#include "scenarios.h"
+
+/* A fan over {0, 1, 2} and {8}. Inserting 4 splits the first bucket, and the fan then widens. */
+#define ABOUT_TO_WIDEN "insert 0 1 2 8 "
+/* A fan of 8 links, which narrows when it loses a key. */
+#define ABOUT_TO_NARROW "load 0 1 2 3 4 8 12 13 "
+/* A fan over {0, 1} and {8}. Removing 1 merges them. */
+#define ABOUT_TO_MERGE "insert 0 1 8 9 remove 9 "
+/* A fan over {5} and {20, 21}. Removing 5 collapses it. */
+#define ABOUT_TO_COLLAPSE "insert 5 20 21 22 remove 22 "
+/* As a binary tree: 8 over 4 and 12, and 4 over 2 and 6. */
+#define FIVE_NODES "key_bits 4 insert 8 4 12 2 6 "
+#define TEN_PUTS "put 1 1 1 1 1 1 1 1 1 1 "
+
+const struct scenario scenarios[] = {
+    /* One key, and one bucket. */
+    {"first-insert", "| insert 1 | insert 1 | insert 2 get 1"},
+    {"one-winner", "insert 1 2 | replace_if 1 | remove_if 1 | remove 1"},
+    {"same-pointer", "insert 1 2 | put_back 1 | put 1 | remove 1"},
+    {"never-absent", "insert 1 2 | put 1 1 | get 1 scan 0 9"},
+    {"slot-reuse-under-get", "insert 1 2 | get 1 get_many 1 3 | remove 1 insert 3"},
+    {"slot-reuse-under-scan", "insert 1 2 4 | scan 0 9 | remove 1 insert 3 put 2"},
+    {"slot-reuse-under-refusal", "insert 1 2 4 | insert 1 replace_if 2 | remove 1 insert 3 put 2"},
+    {"remove_if-and-value-comes-back", "insert 1 2 | remove_if 1 | put 1 put_back 1"},
+    {"remove-and-slot-comes-back", "insert 1 2 | remove 1 | put 1 1 1 1"},
+    {"insert-and-slots-come-back", "insert 1 2 4 remove 4 | insert 3 | remove 1 insert 3"},
+    {"last-free-slot", "insert 1 2 3 | put 1 | put 2"},
+    {"last-free-slot-of-three", "insert 1 2 3 | put 1 | put 2 | remove 3"},
+    {"saturation", "insert 1 2 put 1 1 | put 1 1 | get 1 put 2"},
+    {"saturated-slot-under-get", "insert 1 2 put 2 2 2 | get 1 | put 1 insert 3"},
+    {"get-under-fire", "insert 1 2 | get 1 | " TEN_PUTS TEN_PUTS},
+    {"stalled-reader", "insert 1 2 | hold get 1 | " TEN_PUTS},
+    {"held-values", "insert 1 2 3 | hold insert 1 put 2 floor 3 | remove 1 2 3"},
+    {"held-removals", "insert 1 2 3 | hold remove 1 pop_last scan 0 9 | put 1 2 3"},
+    {"bucket-grows", "insert 1 | insert 2 | put 1 | remove 1"},
+    {"bucket-empties", "insert 1 | remove 1 | insert 2 | get 2"},
+
+    /* Fans. */
+    {"split", "insert 0 1 8 | insert 9 | put 1 remove 8"},
+    {"split-twice", "insert 0 1 8 | insert 9 | insert 2 | get 8"},
+    {"split-under-scan", "insert 0 2 8 | insert 1 remove 2 | scan 0 9 scan_reverse 0 9"},
+    {"insert-above-a-fan", "insert 0 1 2 3 | insert 64 | insert 32 remove 0"},
+    {"insert-above-a-collapse", ABOUT_TO_COLLAPSE "| remove 5 | insert 64 get 20"},
+    {"widen", ABOUT_TO_WIDEN "| insert 4 | put 8 remove 1"},
+    {"widen-past-a-bucket", "insert 0 1 2 8 9 | insert 4 | insert 12"},
+    {"widen-and-help", ABOUT_TO_WIDEN "| insert 4 | insert 12 5"},
+    {"widen-under-scan", ABOUT_TO_WIDEN "| insert 4 remove 8 | scan 1 max get 8"},
+    {"widen-over-a-narrow-fan", "insert 0 1 2 3 32 33 34 | insert 48 | insert 16"},
+    {"narrow", ABOUT_TO_NARROW "| remove 13 | insert 6"},
+    {"narrow-under-scan", ABOUT_TO_NARROW "| remove 13 insert 5 | scan_reverse 2 12"},
+    {"insert-into-an-empty-link", "load 0 1 2 3 12 | remove 12 | insert 8"},
+    {"merge", ABOUT_TO_MERGE "| remove 1 | insert 9 put 0"},
+    {"merge-overflows", "insert 0 1 8 9 | compact remove 1 compact | insert 2"},
+    {"insert-under-an-unlinked-node", ABOUT_TO_COLLAPSE "| remove 5 | insert 6 get 6"},
+    {"collapse-under-scan", ABOUT_TO_COLLAPSE "| scan 0 max | remove 5 insert 3"},
+    {"collapse-under-ceiling", ABOUT_TO_COLLAPSE "| ceiling 6 4 | remove 5 insert 3"},
+    {"collapse-under-floor", "insert 4 5 6 20 remove 6 | floor 19 21 | remove 20 insert 22"},
+    {"collapse-twice", "insert 0 32 33 48 49 remove 49 | remove 0 | remove 48"},
+    {"even-keys-stay", "insert 0 2 4 1 6 | scan 0 max | remove 1 insert 3 5"},
+    {"extreme-keys",
+     "insert 0 1 max | insert 0x8000000000000000 remove max | scan 0 max floor max"},
+
+    /* Binary nodes. */
+    {"insert-below-a-tombstone", "key_bits 4 insert 8 4 | remove 8 insert 4 | insert 4 remove 4"},
+    {"duplicate-below-a-tombstone", "key_bits 4 insert 8 4 remove 8 | insert 4 | insert 4 | get 4"},
+    {"tombstone-reuse", FIVE_NODES "remove 8 | insert 3 | insert 3 get 3"},
+    {"tombstone-reuse-twice", FIVE_NODES "remove 8 | insert 3 | insert 13"},
+    {"tombstone-reuse-under-scan", FIVE_NODES "remove 8 | insert 3 remove 3 | scan 0 15 get 3"},
+    {"tombstone-reuse-with-a-child", "key_bits 4 insert 8 remove 8 | insert 4 | insert 2 remove 4"},
+    {"tombstone-revived", FIVE_NODES "remove 4 | insert 4 | insert 3"},
+    {"hard-delete", FIVE_NODES "remove 8 | compact | put 2 insert 1"},
+    {"hard-delete-of-the-substitute", FIVE_NODES "remove 8 | compact | remove 2 get 2"},
+    {"hard-delete-under-readers", FIVE_NODES "remove 8 | compact | get 2 | ceiling 0"},
+    {"hard-delete-unasked", FIVE_NODES "remove 4 | remove 6 | remove 2"},
+    {"replace-parent-and-child", FIVE_NODES "| put 8 | put 4 | insert 14"},
+    {"insert-above-a-subtree", "insert 1 0 | insert 9 | insert 5 | remove 1"},
+
+    /* Many keys. */
+    {"load-beside-insert", "| load 1 2 8 9 | insert 3 get 9"},
+    {"load-beside-load", "| load 1 2 8 9 | load 2 3 | scan 0 9"},
+    {"load-over-empty-nodes", "insert 1 2 | remove 1 load 4 5 6 7 | remove 2 insert 3"},
+    {"compact-twice", ABOUT_TO_MERGE "put 0 0 0 0 | compact | compact"},
+    {"pops", "insert 1 2 | pop_first | pop_first | pop_last"},
+    {"pops-beside-inserts", ABOUT_TO_COLLAPSE "| pop_first | insert 3 pop_first"},
+    {"remove_range", "insert 0 1 8 9 | remove_range 0 8 | put 1"},
+    {"visits", "insert 0 1 8 9 | for_each 0 max | remove 1 put 8"},
+    {"visitor-removes", "insert 0 1 2 | for_each_removing 0 max | put 1 2"},
+    {"stats", ABOUT_TO_WIDEN "| insert 4 | stats"},
+
+    /* Too little memory. */
+    {"split-fails", "insert 0 1 8 | refuse 2 insert 9 | put 1 remove 8"},
+    {"widening-fails", ABOUT_TO_WIDEN "| refuse 5 insert 4 | insert 12"},
+    {"memory-limit", "memory_limit 128 insert 0 1 2 | insert 8 9 | put 1 remove 2"},
+
+    /* Seeded only. */
+    {"four-writers", ABOUT_TO_WIDEN "| insert 4 5 | remove 8 0 | put 1 12 | pop_first compact"},
+    {"three-writers-and-a-reader",
+     ABOUT_TO_NARROW "| remove 13 12 8 | insert 6 7 5 | remove_range 0 2 | scan 0 max get 3 4"},
+};
+
+const size_t scenario_count = sizeof scenarios / sizeof *scenarios;
