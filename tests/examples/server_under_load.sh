@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # usage: tests/examples/server_under_load.sh [SECONDS]
-# Runs the server under ThreadSanitizer while wrk reads and curl edits and reloads, all on loopback.
+# Runs the server under ThreadSanitizer while wrk reads and edits, and SIGHUP reloads, on loopback.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../../scripts/common.sh"
 
@@ -8,7 +8,7 @@ seconds=${1-5}
 [[ $# -le 1 && $seconds =~ ^[1-9][0-9]{0,2}$ ]] || { echo "usage: $0 [SECONDS, 1 to 999]" >&2 && exit 2; }
 
 directory=build/server-tsan
-need "${base_packages[@]}" libmicrohttpd-dev curl wrk
+need "${base_packages[@]}" libmicrohttpd-dev wrk
 configure "$directory" -Db_sanitize=thread -Dbuildtype=debugoptimized -Dexamples=enabled -Dtests=disabled
 quietly meson compile -C "$directory" range-server
 
@@ -17,37 +17,44 @@ source tests/examples/server.sh
 for ((low = 0; low < 20000; low += 20)); do echo "$low,$((low + 9)),loaded"; done >"$ranges"
 TSAN_OPTIONS=halt_on_error=1 start_server "$directory/examples/range-server"
 
-# Address 105 is always in a range, so any reply but 200 is a gap.
-readers=()
-for path in /lookup/105 '/ranges?from=0&limit=20'; do
-    wrk -t1 -c4 -d"$seconds" --timeout 60 "$url$path" >"$scratch/wrk${#readers[@]}" &
-    readers+=($!)
-done
+# Relabels one range, and fights over the gap above it.
+cat >"$scratch/edit.lua" <<'END'
+local expected = { [200] = true, [201] = true, [204] = true, [404] = true, [409] = true }
+local edits = { "100-109", "110-115", "113-119" }
+function request()
+    local edit = math.random(#edits)
+    if edit > 1 and math.random(2) == 1 then return wrk.format("DELETE", "/ranges/" .. edits[edit]) end
+    return wrk.format("PUT", "/ranges/" .. edits[edit], nil, "edited")
+end
+function response(status, headers, body)
+    if not expected[status] then print("Unexpected: " .. body) end
+end
+END
 
-# edit BOUNDS: the gap is fought over and reloaded, so any orderly reply to those edits will do.
-edit() {
-    local reply end=$((SECONDS + seconds))
-    while ((SECONDS < end)); do
-        expect 200 PUT /ranges/100-109 -d "$1"
-        reply="$(request PUT "/ranges/$1" -d gap) / $(request DELETE "/ranges/$1")"
-        [[ $reply =~ ^(201|409).*/\ (204|404) ]] || fail "editing $1 gave: $reply"
-        echo >>"$scratch/rounds"
-    done
+clients=()
+# client NAME PATH [WRK OPTION...]
+client() {
+    wrk -t1 -c4 -d"$seconds" --timeout 60 "${@:3}" "$url$2" >"$scratch/$1.wrk" &
+    clients+=($!)
 }
-edit 110-115 &
-editors=($!)
-edit 113-119 &
-editors+=($!)
+client lookups /lookup/105 # always in a range, so any reply but 200 is a gap
+client listings '/ranges?limit=20'
+client edits / -s "$scratch/edit.lua"
 
-while kill -0 "${readers[0]}" 2>/dev/null; do
+while kill -0 "${clients[0]}" 2>/dev/null; do
     reload
     sleep 0.1
 done
-for pid in "${readers[@]}" "${editors[@]}"; do wait "$pid" || fail "a client failed"; done
+for pid in "${clients[@]}"; do wait "$pid" || fail "wrk failed"; done
 stop_server TERM
 
-! grep -e Non-2xx -e 'Socket errors' "$scratch"/wrk* || fail "wrk saw errors"
+! grep Non-2xx "$scratch"/{lookups,listings}.wrk || fail "a gap in answers"
+! grep -e Unexpected -e 'Socket errors' "$scratch"/*.wrk || fail "wrk saw errors"
 ! grep -q -e ThreadSanitizer -e 'reload failed' "$log" || fail "see the server's log"
-reads=$(awk '/requests in/ { sum += $1 } END { print sum + 0 }' "$scratch"/wrk*)
-((reads > 0)) || fail "wrk got no replies"
-echo "Clean: $reads reads, $((3 * $(wc -l <"$scratch/rounds"))) edits, $(($(wc -l <"$log") - 1)) reloads."
+summary=
+for name in lookups listings edits; do
+    count=$(awk '/requests in/ { print $1 }' "$scratch/$name.wrk")
+    ((count > 0)) || fail "no $name were answered"
+    summary+="$count $name, "
+done
+echo "Clean: $summary$(($(wc -l <"$log") - 1)) reloads."
