@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { GENERATED_RANGES = 385000, READERS_MIN = 3, READERS_MAX = 64 };
+enum { GENERATED_RANGES = 385000, READERS_MIN = 3, READERS_MAX = 64, BATCH = 16 };
 
 /* The updater takes each range round this cycle. */
 enum state { ORIGINAL, REMOVED, MOVED, STATES };
@@ -25,13 +25,20 @@ static _Atomic bool stop;
 /*
  * For each range, a count that rises just before an update and again just after. Read on both sides
  * of a lookup, it tells which states the lookup may have seen. These accesses are sequentially
- * consistent: update_range's two increments pair with check_lookup's two loads.
+ * consistent: update_batch's two increments pair with look_up_batch's two loads.
  */
 static _Atomic uint64_t *ticks;
 
+struct lookup {
+    size_t index;
+    uint32_t address;
+    const struct range *answer;
+    uint64_t finished_before, begun_after; /* counts of the range's updates */
+};
+
 struct worker {
     pthread_t thread;
-    void (*step)(size_t index, uint32_t random);
+    void (*run_batch)(uint64_t *seed);
     uint64_t seed, steps;
 };
 
@@ -47,6 +54,19 @@ static uint32_t next_random(uint64_t *seed)
     return (uint32_t)(*seed >> 32);
 }
 
+static size_t random_index(uint64_t *seed)
+{
+    return next_random(seed) * file.count >> 32;
+}
+
+/* An address in the range, or in the gap below it. */
+static uint32_t random_address(uint64_t *seed, size_t index)
+{
+    const uint64_t least = index == 0 ? 0 : file.ranges[index - 1].high + 1;
+    const uint64_t choices = file.ranges[index].high - least + 1;
+    return (uint32_t)(least + (next_random(seed) * choices >> 32));
+}
+
 static struct range range_in_state(size_t index, uint64_t updates)
 {
     const struct range original = file.ranges[index];
@@ -54,16 +74,18 @@ static struct range range_in_state(size_t index, uint64_t updates)
     return (struct range){original.low, original.high, labels[updates % STATES]};
 }
 
-static void update_range(size_t index, uint32_t random)
+static void update_batch(uint64_t *seed)
 {
-    (void)random;
-    const struct range next = range_in_state(index, atomic_fetch_add(&ticks[index], 1) / 2 + 1);
-    struct range obstacle;
-    if (next.label == NULL)
-        must(range_table_remove(table, next.low, next.high), "remove a range");
-    else
-        must(range_table_put(table, &next, &obstacle), "put a range");
-    atomic_fetch_add(&ticks[index], 1);
+    for (size_t i = 0; i < BATCH; i++) {
+        const size_t index = random_index(seed);
+        const struct range next = range_in_state(index, atomic_fetch_add(&ticks[index], 1) / 2 + 1);
+        struct range obstacle;
+        if (next.label == NULL)
+            must(range_table_remove(table, next.low, next.high), "remove a range");
+        else
+            must(range_table_put(table, &next, &obstacle), "put a range");
+        atomic_fetch_add(&ticks[index], 1);
+    }
 }
 
 static bool agrees(const struct range *answer, uint32_t address, struct range expected)
@@ -74,24 +96,32 @@ static bool agrees(const struct range *answer, uint32_t address, struct range ex
            strcmp(answer->label, expected.label) == 0;
 }
 
-/* Asks for an address in a range, or in the gap below it. */
-static void check_lookup(size_t index, uint32_t random)
+static void check(const struct lookup *lookup)
 {
-    const uint64_t least = index == 0 ? 0 : file.ranges[index - 1].high + 1;
-    const uint64_t choices = file.ranges[index].high - least + 1;
-    const uint32_t address = (uint32_t)(least + (random * choices >> 32));
+    for (uint64_t updates = lookup->finished_before; updates <= lookup->begun_after; updates++)
+        if (agrees(lookup->answer, lookup->address, range_in_state(lookup->index, updates)))
+            return;
+    errx(EXIT_FAILURE, "wrong answer for %s: %s", dotted(lookup->address).text,
+         lookup->answer != NULL ? lookup->answer->label : "no range");
+}
 
+/* Works in passes, so that the cache misses of the checking can overlap. */
+static void look_up_batch(uint64_t *seed)
+{
+    struct lookup batch[BATCH];
+    for (struct lookup *each = batch; each < batch + BATCH; each++) {
+        each->index = random_index(seed);
+        each->address = random_address(seed, each->index);
+        each->finished_before = atomic_load(&ticks[each->index]) / 2;
+        __builtin_prefetch(file.ranges[each->index].label);
+    }
     hbst_read_lock(NULL);
-    const uint64_t finished_before = atomic_load(&ticks[index]) / 2;
-    const struct range *answer = range_table_find(table, address);
-    const uint64_t begun_after = (atomic_load(&ticks[index]) + 1) / 2;
-
-    bool right = false;
-    for (uint64_t updates = finished_before; updates <= begun_after && !right; updates++)
-        right = agrees(answer, address, range_in_state(index, updates));
-    if (!right)
-        errx(EXIT_FAILURE, "wrong answer for %s: %s", dotted(address).text,
-             answer != NULL ? answer->label : "no range");
+    for (struct lookup *each = batch; each < batch + BATCH; each++) {
+        each->answer = range_table_find(table, each->address);
+        each->begun_after = (atomic_load(&ticks[each->index]) + 1) / 2;
+    }
+    for (size_t i = 0; i < BATCH; i++)
+        check(&batch[i]);
     hbst_read_unlock(NULL);
 }
 
@@ -100,9 +130,8 @@ static void *work(void *argument)
     struct worker *worker = argument;
     uint64_t seed = worker->seed, steps = 0;
     do {
-        const size_t index = next_random(&seed) * file.count >> 32;
-        worker->step(index, next_random(&seed));
-        steps++;
+        worker->run_batch(&seed);
+        steps += BATCH;
     } while (!atomic_load_explicit(&stop, memory_order_relaxed));
     worker->steps = steps;
     return NULL;
@@ -160,7 +189,8 @@ static void race(uint32_t seconds)
     struct worker workers[1 + READERS_MAX];
     const double start = now();
     for (long i = 0; i <= readers; i++) {
-        workers[i] = (struct worker){.step = i ? check_lookup : update_range, .seed = (uint64_t)i};
+        workers[i] =
+            (struct worker){.run_batch = i ? look_up_batch : update_batch, .seed = (uint64_t)i};
         must(-pthread_create(&workers[i].thread, NULL, work, &workers[i]), "start a thread");
     }
     sleep(seconds);

@@ -121,14 +121,14 @@ static bool load(struct range_table *table, const char *path)
     return error == 0;
 }
 
-static void serve(struct range_table *table, const struct settings *settings, sigset_t *signals)
+static void serve(struct range_table *table, const struct settings *settings, int listener,
+                  sigset_t *signals)
 {
     /* Blocked before the pool starts, so that only sigwait gets them. */
     sigaddset(signals, SIGINT);
     sigaddset(signals, SIGTERM);
     pthread_sigmask(SIG_BLOCK, signals, NULL);
 
-    const int listener = listen_on(settings->bind, settings->port);
     struct MHD_Daemon *daemon = http_start(table, listener, settings->threads);
     if (daemon == NULL)
         errx(EXIT_FAILURE, "cannot start %u threads", settings->threads);
@@ -143,6 +143,8 @@ static void serve(struct range_table *table, const struct settings *settings, si
 int main(int argc, char **argv)
 {
     const struct settings settings = parse_flags(argc, argv);
+    /* First, so that a busy port fails at once and early clients wait for the load. */
+    const int listener = listen_on(settings.bind, settings.port);
 
     /* A SIGHUP during the first load waits its turn. */
     sigset_t signals;
@@ -157,7 +159,7 @@ int main(int argc, char **argv)
         errx(EXIT_FAILURE, "cannot create the table: %s", strerror(-error));
     const bool loaded = load(table, settings.path);
     if (loaded)
-        serve(table, &settings, &signals);
+        serve(table, &settings, listener, &signals);
     range_table_destroy(table);
     return loaded ? EXIT_SUCCESS : EXIT_FAILURE;
 }
