@@ -63,11 +63,12 @@ test(
   kwargs: example_test,
 )
 
-foreach name : ['range_file', 'range_table']
+foreach name, link_args : {'range_file': [], 'range_table': ['-Wl,--wrap=hbst_put']}
   program = executable(
     name + '_test',
     '../tests/examples/@0@_test.c'.format(name),
     dependencies: [ranges_dep, example_cmocka_dep],
+    link_args: link_args,
     build_by_default: false,
   )
   test(name.replace('_', '-'), program, kwargs: example_test)

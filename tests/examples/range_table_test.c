@@ -8,17 +8,27 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdatomic.h>
-#include <stdlib.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
-enum { THREADS = 4, CAPACITY = 100, ROUNDS = 100000, LOADS = 30 };
+enum { THREADS = 4, CAPACITY = 100, ROUNDS = 200, LOADS = 30 };
 
 static const struct range pair[] = {{10, 19, "a"}, {20, UINT32_MAX, "b"}};
 
 static struct range_table *table;
 static _Atomic unsigned faults, holders;
 static _Atomic bool loading;
+
+/* The linker sends the table's puts here. The pause lets a rival in, even on one core. */
+int real_put(struct hbst *tree, uint64_t key, void *value, void **old) __asm__("__real_hbst_put");
+int slow_put(struct hbst *tree, uint64_t key, void *value, void **old) __asm__("__wrap_hbst_put");
+
+int slow_put(struct hbst *tree, uint64_t key, void *value, void **old)
+{
+    usleep(100);
+    return real_put(tree, key, value, old);
+}
 
 static int create_table(void **state)
 {
@@ -55,6 +65,7 @@ static void *contend(void *number)
         if (result == -EEXIST)
             continue;
         faults += result != 0 || ++holders != 1;
+        usleep(100);
         hbst_read_lock(NULL);
         faults += range_table_get(table, mine.low, mine.high) == NULL;
         hbst_read_unlock(NULL);
