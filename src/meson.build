@@ -30,6 +30,8 @@ hbst_sources = files(
   'wide/bucket.c',
   'wide/build.c',
   'wide/copy.c',
+  'wide/harvest.c',
+  'wide/harvest_avx512.c',
   'wide/lookup.c',
   'wide/policy.c',
   'wide/reshape.c',

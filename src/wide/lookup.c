@@ -79,7 +79,7 @@ static ALWAYS_INLINE uint64_t get_batch(const struct hbst *tree, const uint64_t 
     }
 
 DEFINE_VARIANT(baseline, )
-#if HAVE_AVX2_VARIANT
+#if HAVE_X86_VARIANTS
 DEFINE_VARIANT(avx2, WITH_AVX2)
 #endif
 

@@ -33,22 +33,36 @@ static void view_node(link_t link, struct interval interval, struct node_view *v
         view_bucket(link, interval, view);
 }
 
-#define SHAPE(variant)                                                                             \
+#define DEFINE_SHAPE(name, variant)                                                                \
+    static void scan_##name(const struct hbst *tree, struct scan *scan)                            \
     {                                                                                              \
+        hbst_wide_scan(tree, scan, hbst_wide_harvest_##name);                                      \
+    }                                                                                              \
+    static const struct shape shape_##name = {                                                     \
         .get = hbst_wide_get_##variant,                                                            \
         .get_in_default_section = hbst_wide_get_in_default_section_##variant,                      \
-        .get_batch = hbst_wide_get_batch_##variant, .scan = hbst_wide_scan_##variant,              \
-        .update = hbst_wide_update_##variant, .depth = hbst_wide_depth, .build = hbst_wide_build,  \
-        .compact = hbst_wide_compact, .view = view_node,                                           \
+        .get_batch = hbst_wide_get_batch_##variant,                                                \
+        .scan = scan_##name,                                                                       \
+        .depth = hbst_wide_depth,                                                                  \
+        .update = hbst_wide_update_##variant,                                                      \
+        .build = hbst_wide_build,                                                                  \
+        .compact = hbst_wide_compact,                                                              \
+        .view = view_node,                                                                         \
     }
+
+DEFINE_SHAPE(baseline, baseline);
+#if HAVE_X86_VARIANTS
+DEFINE_SHAPE(avx2, avx2);
+DEFINE_SHAPE(avx512, avx2);
+#endif
 
 const struct shape *hbst_wide_shape(void)
 {
-#if HAVE_AVX2_VARIANT
-    static const struct shape avx2 = SHAPE(avx2);
-    if (processor_has_avx2())
-        return &avx2;
+#if HAVE_X86_VARIANTS
+    static const struct shape *const shapes[] = {&shape_baseline, &shape_avx2, &shape_avx512};
+    const enum instruction_set available = processor_instruction_set();
+    return shapes[MIN(available, HBST_ISA_CAP)];
+#else
+    return &shape_baseline;
 #endif
-    static const struct shape baseline = SHAPE(baseline);
-    return &baseline;
 }

@@ -41,11 +41,21 @@ typedef void order_fn(const int32_t *numbers, size_t count, int32_t *places);
 
 static ALWAYS_INLINE DEFINE_ORDER(order_baseline, 16)
 
-#if defined(HBST_PORTABLE) || UNDER_TSAN || !(defined(__x86_64__) || defined(__aarch64__))
-#define HAVE_AVX2_VARIANT 0
+    /* Tests cap the instruction set, so that one machine runs every variant. */
+    enum instruction_set {
+        ISA_BASELINE,
+        ISA_AVX2,
+        ISA_AVX512
+    };
+#ifndef HBST_ISA_CAP
+#define HBST_ISA_CAP ISA_AVX512
+#endif
 
-    static ALWAYS_INLINE uint64_t
-    match_baseline(const _Atomic uint8_t *hashes, uint8_t hash, uint64_t live)
+#if defined(HBST_PORTABLE) || UNDER_TSAN || !(defined(__x86_64__) || defined(__aarch64__))
+#define HAVE_X86_VARIANTS 0
+
+static ALWAYS_INLINE uint64_t match_baseline(const _Atomic uint8_t *hashes, uint8_t hash,
+                                             uint64_t live)
 {
     uint64_t matches = 0;
     for (; live != 0; live &= live - 1) {
@@ -58,8 +68,8 @@ static ALWAYS_INLINE DEFINE_ORDER(order_baseline, 16)
 
 #else
 
-    /* Makes the vector loads before it acquire loads, which pair with the store in slot_fill. */
-    static ALWAYS_INLINE uint64_t live_matches(uint64_t matches, uint64_t live)
+/* Makes the vector loads before it acquire loads, which pair with the store in slot_fill. */
+static ALWAYS_INLINE uint64_t live_matches(uint64_t matches, uint64_t live)
 {
     atomic_thread_fence(memory_order_acquire);
     return matches & live;
@@ -67,7 +77,7 @@ static ALWAYS_INLINE DEFINE_ORDER(order_baseline, 16)
 
 #ifdef __aarch64__
 #include <arm_neon.h>
-#define HAVE_AVX2_VARIANT 0
+#define HAVE_X86_VARIANTS 0
 
 static ALWAYS_INLINE uint64_t match_baseline(const _Atomic uint8_t *hashes, uint8_t hash,
                                              uint64_t live)
@@ -84,14 +94,19 @@ static ALWAYS_INLINE uint64_t match_baseline(const _Atomic uint8_t *hashes, uint
 
 #else
 #include <immintrin.h>
-#define HAVE_AVX2_VARIANT 1
+#define HAVE_X86_VARIANTS 1
 #define WITH_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define WITH_AVX512 __attribute__((target("avx512f,avx512dq,bmi,bmi2,popcnt")))
 
-static inline bool processor_has_avx2(void)
+static inline enum instruction_set processor_instruction_set(void)
 {
     __builtin_cpu_init();
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi") ||
+        !__builtin_cpu_supports("bmi2") || !__builtin_cpu_supports("popcnt"))
+        return ISA_BASELINE;
+    /* We use no VBMI2, but the processors before it slow their clock down for AVX-512. */
+    return __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vbmi2") ? ISA_AVX512
+                                                                                       : ISA_AVX2;
 }
 
 static ALWAYS_INLINE uint64_t match_16(const _Atomic uint8_t *hashes, __m128i wanted)

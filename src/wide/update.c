@@ -104,7 +104,7 @@ enum outcome hbst_wide_update_baseline(struct writer *writer, struct update *upd
     return update_tree(writer, update, match_baseline);
 }
 
-#if HAVE_AVX2_VARIANT
+#if HAVE_X86_VARIANTS
 WITH_AVX2 enum outcome hbst_wide_update_avx2(struct writer *writer, struct update *update)
 {
     return update_tree(writer, update, match_avx2);

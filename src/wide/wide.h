@@ -9,13 +9,17 @@
     get_fn hbst_wide_get_##variant, hbst_wide_get_in_default_section_##variant;                    \
     uint64_t hbst_wide_get_batch_##variant(const struct hbst *tree, const uint64_t *keys,          \
                                            size_t count, void **values);                           \
-    void hbst_wide_scan_##variant(const struct hbst *tree, struct scan *scan);                     \
     enum outcome hbst_wide_update_##variant(struct writer *writer, struct update *update)
 
 DECLARE_VARIANT(baseline);
 DECLARE_VARIANT(avx2);
 
+/* Moves the entries that a scan wants from one bucket to its output, in order. */
+typedef void harvest_fn(link_t link, struct scan *scan);
+harvest_fn hbst_wide_harvest_baseline, hbst_wide_harvest_avx2, hbst_wide_harvest_avx512;
+
 /* The other members. */
+void hbst_wide_scan(const struct hbst *tree, struct scan *scan, harvest_fn *harvest);
 int hbst_wide_depth(const struct hbst *tree, uint64_t key);
 link_t hbst_wide_build(struct change *change, const struct hbst_entry *entries, size_t count);
 enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *through);
