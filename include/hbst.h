@@ -142,7 +142,8 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options);
  * grace period; under QSBR it counts as the caller's quiescent state.
  *
  * Returns: 0. -EDEADLK inside a read section, a visit, a release or a deferred function. Under
- * QSBR only a section opened by hbst_read_lock can be detected.
+ * QSBR only a section opened by hbst_read_lock can be detected. -EAGAIN in a forked child that
+ * cannot start a reclaimer.
  *
  * Progress: blocks.
  *
@@ -155,7 +156,7 @@ int hbst_destroy(struct hbst *tree);
  * released, and every function already deferred has run. Under QSBR it counts as the caller's
  * quiescent state.
  *
- * Returns: 0. -EDEADLK as for hbst_destroy.
+ * Returns: 0. -EDEADLK and -EAGAIN as for hbst_destroy.
  *
  * Progress: blocks.
  */
@@ -182,7 +183,8 @@ int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument);
 void hbst_read_lock(const struct hbst *tree);
 
 /**
- * Closes the read section that the thread opened last.
+ * Closes the read section that the thread opened last. Closing the outermost one applies any
+ * back-pressure that the updates inside it were spared.
  *
  * Progress: wait-free.
  */
@@ -477,7 +479,7 @@ static inline double hbst_key_to_double(uint64_t key)
  * of urcu-bp's own hooks. They cover trees of the default flavor. Updates in flight in other
  * threads may leak or skew the count in the child.
  *
- * Progress: hbst_before_fork blocks until running callbacks return.
+ * Progress: hbst_before_fork waits for running callbacks, and for any grace period under way.
  *
  * Values: pending ones are released in both processes.
  */

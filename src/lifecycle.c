@@ -76,11 +76,13 @@ int hbst_destroy(struct hbst *tree)
 {
     if (tree == NULL)
         return 0;
+    size_t retired;
     do { /* a deferred function may defer another */
+        retired = hbst_tree_totals(tree).retired_items;
         const int error = hbst_barrier(tree);
         if (error != 0)
             return error;
-    } while (hbst_tree_totals(tree).pending_items > 0);
+    } while (hbst_tree_totals(tree).retired_items != retired);
 
     struct teardown teardown = {.owner = &tree->owner};
     hbst_self.holds++;
@@ -133,7 +135,8 @@ void hbst_read_unlock(const struct hbst *tree)
         default_section_leave();
     else
         section_leave(&tree->flavor);
-    hbst_self.holds--;
+    if (--hbst_self.holds == 0 && UNLIKELY(hbst_self.creditor != NULL))
+        hbst_domain_settle();
 }
 
 void hbst_before_fork(void)

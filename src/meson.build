@@ -41,6 +41,8 @@ hbst_sources = files(
   'wide/upkeep.c',
 )
 hbst_c_args = ['-DHBST_VERSION="@0@"'.format(meson.project_version())]
+# urcu-bp 0.13 misaligns its own readers, and we inline its accesses to them.
+hbst_c_args += cc.get_supported_arguments('-fno-sanitize=alignment')
 hbst_deps = [threads_dep, urcu_dep, ck_dep]
 
 # Threads run our exit hook, and liburcu's, long after a dlclose.

@@ -77,14 +77,6 @@ static int visit_batch(const struct hbst *tree, struct hbst_entry *batch, size_t
     return result;
 }
 
-/* Visits cannot be delayed, so the walk pays for them between its read sections. */
-static void yield_for_visits(const struct hbst *tree)
-{
-    struct writer *writer = tree_known_writer(tree);
-    if (writer != NULL)
-        writer_yield_to_reclaimer(writer);
-}
-
 static int walk(const struct hbst *tree, struct scan scan, hbst_visit_fn *visit, void *context)
 {
     if (tree == NULL || visit == NULL)
@@ -95,7 +87,6 @@ static int walk(const struct hbst *tree, struct scan scan, hbst_visit_fn *visit,
         const size_t count = apply_scan(tree, &scan, batch, wanted);
         const int result = visit_batch(tree, batch, count, visit, context);
         hbst_read_unlock(tree);
-        yield_for_visits(tree);
         if (result != 0 || count < wanted)
             return result;
     }

@@ -21,7 +21,7 @@ struct node {
 
 _Static_assert(sizeof(struct node) == POOL_SMALL_BLOCK, "two nodes share a cache line");
 
-/* A node by value: what a frozen one holds, or what a new one will. */
+/* A node by value: what an old one holds, or what a new one will. */
 struct image {
     struct hbst_entry entry;
     link_t children[2];
@@ -51,15 +51,18 @@ static inline bool node_is_tombstone(const struct node *node)
     return (link_load(&node->links[LEFT]) & LINK_TOMBSTONE) != 0;
 }
 
-static inline struct image node_image(link_t link)
+static inline struct image image_from(link_t link, link_t left, link_t right)
 {
-    const struct node *node = node_of(link);
-    const link_t left = link_load(&node->links[LEFT]);
-    const link_t right = link_load(&node->links[RIGHT]);
-    return (struct image){node->entry,
+    return (struct image){node_of(link)->entry,
                           {link_child(left), link_child(right)},
                           node_width(link),
                           (left & LINK_TOMBSTONE) != 0};
+}
+
+static inline struct image node_image(link_t link)
+{
+    const link_t left = link_load(&node_of(link)->links[LEFT]);
+    return image_from(link, left, link_load(&node_of(link)->links[RIGHT]));
 }
 
 static inline unsigned image_child_count(const struct image *image)
@@ -67,14 +70,15 @@ static inline unsigned image_child_count(const struct image *image)
     return 2U - link_is_empty(image->children[LEFT]) - link_is_empty(image->children[RIGHT]);
 }
 
-/* Freezes a node, has the change retire it, and returns what it holds for good. */
+/* Has the change claim and retire a node, and returns what the node holds. */
 static inline struct image node_consume(struct change *change, link_t link)
 {
     struct node *node = node_of(link);
-    link_freeze(&node->links[LEFT]);
-    link_freeze(&node->links[RIGHT]);
+    const link_t left = link_load(&node->links[LEFT]), right = link_load(&node->links[RIGHT]);
+    hbst_change_claim(change, (struct claim){&node->links[LEFT], left, LINK_FROZEN});
+    hbst_change_claim(change, (struct claim){&node->links[RIGHT], right, LINK_FROZEN});
     hbst_change_retire(change, (struct block){node, sizeof *node});
-    return node_image(link);
+    return image_from(link, left, right);
 }
 
 static inline link_t node_make(struct change *change, struct image image)

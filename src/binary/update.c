@@ -34,7 +34,7 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
     change_begin(&change, writer);
     struct image image = node_consume(&change, link);
 
-    /* The key may have been removed just before the freeze. */
+    /* The key may have been removed just now. */
     const enum action action = judge(update, node_of(link), image.is_tombstone);
     if (action == ACTION_NONE) {
         hbst_change_abandon(&change);

@@ -2,37 +2,70 @@
 
 #include <stdlib.h>
 
-static void free_list(struct change *change)
+static void free_records(const struct records *records)
 {
-    if (change->made != change->first_made)
-        free(change->made);
+    if (records->capacity > CHANGE_INLINE_RECORDS)
+        free(records->items);
 }
 
-static bool grow_list(struct change *change)
+static bool grow_records(struct records *records, size_t size)
 {
-    struct block *longer = malloc(4 * change->made_capacity * sizeof *longer);
+    void *longer = malloc(4 * records->capacity * size);
     if (longer == NULL)
         return false;
-    memcpy(longer, change->made, change->made_count * sizeof *longer);
-    free_list(change);
-    change->made = longer;
-    change->made_capacity *= 4;
+    memcpy(longer, records->items, records->count * size);
+    free_records(records);
+    *records = (struct records){longer, records->count, 4 * records->capacity};
     return true;
+}
+
+static inline bool make_room(struct change *change, struct records *records, size_t size)
+{
+    if (UNLIKELY(records->count == records->capacity) && !change->failed)
+        change->failed = !grow_records(records, size);
+    return !change->failed;
+}
+
+static void end_change(const struct change *change)
+{
+    free_records(&change->made);
+    free_records(&change->claims);
 }
 
 void *hbst_change_allocate(struct change *change, size_t size)
 {
-    void *node = NULL;
-    if (!change->failed && (change->made_count < change->made_capacity || grow_list(change)))
-        node = hbst_pool_allocate(&change->writer->tree->owner.allocator, &hbst_self.seat->cache,
-                                  size);
+    const struct hbst *tree = change->writer->tree;
+    /* A load that is far too large must not take all its memory before it is refused. */
+    change->failed |= tree->memory_limit != 0 && change->growth > 0 &&
+                      (size_t)change->growth > tree->memory_limit;
+    if (!make_room(change, &change->made, sizeof(struct block)))
+        return NULL;
+    void *node = hbst_pool_allocate(&tree->owner.allocator, &hbst_self.seat->cache, size);
     if (node == NULL) {
         change->failed = true;
         return NULL;
     }
-    change->made[change->made_count++] = (struct block){node, size};
+    ((struct block *)change->made.items)[change->made.count++] = (struct block){node, size};
     change->growth += (int64_t)size;
     return node;
+}
+
+void hbst_change_claim(struct change *change, struct claim claim)
+{
+    if ((claim.seen & claim.frozen_bit) == 0 && make_room(change, &change->claims, sizeof claim))
+        ((struct claim *)change->claims.items)[change->claims.count++] = claim;
+}
+
+/* Freezes them all even after a mismatch, so that the next attempt has nothing to lose to. */
+static bool freeze_claims(const struct change *change)
+{
+    const struct claim *claims = change->claims.items;
+    bool unchanged = true;
+    for (size_t i = 0; i < change->claims.count; i++) {
+        word_freeze(claims[i].word, claims[i].frozen_bit);
+        unchanged &= link_load(claims[i].word) == (claims[i].seen | claims[i].frozen_bit);
+    }
+    return unchanged;
 }
 
 void hbst_change_retire(struct change *change, struct block node)
@@ -76,26 +109,28 @@ enum outcome hbst_change_commit(struct change *change, struct step step, link_t 
         hbst_change_abandon(change);
         return NO_MEMORY;
     }
-    /* The change takes effect here. */
-    if (!link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {
+    /* The change takes effect at the swap. */
+    if (!freeze_claims(change) || change->is_stale ||
+        !link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {
         count_bytes(writer->tree, -reserved);
         hbst_change_abandon(change);
         return RETRY;
     }
     count_bytes(writer->tree, change->growth - reserved);
     hbst_lane_publish(writer->lane, &writer->account);
-    free_list(change);
+    end_change(change);
     return DONE;
 }
 
 void hbst_change_abandon(struct change *change)
 {
     /* No other thread has seen these nodes, so they need no grace period. */
+    const struct block *made = change->made.items;
     struct disposal disposal;
     disposal.count = 0;
-    for (size_t i = 0; i < change->made_count; i++)
-        hbst_pool_dispose(&disposal, &change->writer->tree->owner.allocator, change->made[i]);
+    for (size_t i = 0; i < change->made.count; i++)
+        hbst_pool_dispose(&disposal, &change->writer->tree->owner.allocator, made[i]);
     hbst_pool_flush(&disposal);
     hbst_lane_unstage(change->writer->lane);
-    free_list(change);
+    end_change(change);
 }

@@ -1,23 +1,40 @@
 /*
- * A change to the tree that one CAS publishes: the nodes it makes, and what it retires.
+ * A change to the tree that one CAS publishes: the nodes it makes, and those it replaces.
  *
- * All that can fail happens before the CAS. A failure sticks to the change, so that a builder can
- * carry on with an empty link and leave the rest to hbst_change_commit.
+ * A node must be frozen before it is replaced, but a key cannot be removed from a frozen node
+ * without memory for a copy. So a change only claims the old nodes while it builds, and freezes
+ * them once it has all that it needs; if one has changed by then, the attempt is lost. A failure
+ * sticks to the change, so that a builder can carry on with an empty link and leave the rest to the
+ * commit.
  */
 #ifndef HBST_CORE_CHANGE_H
 #define HBST_CORE_CHANGE_H
 
 #include "core/tree.h"
 
-enum { CHANGE_INLINE_BLOCKS = TUNED(MAX_PATH_LINKS + 2, 2) };
+enum { CHANGE_INLINE_RECORDS = TUNED(64, 2) };
+
+/* A word to freeze, and what it must hold. */
+struct claim {
+    _Atomic uint64_t *word;
+    uint64_t seen, frozen_bit;
+};
+
+/* An array that starts out on the stack. */
+struct records {
+    void *items;
+    size_t count, capacity;
+};
 
 struct change {
     struct writer *writer;
     int64_t growth; /* of the reachable nodes, in bytes */
-    bool failed;
-    size_t made_count, made_capacity;
-    struct block *made;
-    struct block first_made[CHANGE_INLINE_BLOCKS];
+    bool failed;    /* for lack of memory */
+    bool is_stale;  /* the builder has seen that it will lose */
+    bool is_eager;  /* buckets are frozen as they are read */
+    struct records made, claims;
+    struct block first_made[CHANGE_INLINE_RECORDS];
+    struct claim first_claims[CHANGE_INLINE_RECORDS];
 };
 
 /* A writer has one change open at a time, and ends it by committing or abandoning it. */
@@ -25,16 +42,17 @@ static inline void change_begin(struct change *change, struct writer *writer)
 {
     change->writer = writer;
     change->growth = 0;
-    change->failed = false;
-    change->made_count = 0;
-    change->made_capacity = CHANGE_INLINE_BLOCKS;
-    change->made = change->first_made;
+    change->failed = change->is_stale = change->is_eager = false;
+    change->made = (struct records){change->first_made, 0, CHANGE_INLINE_RECORDS};
+    change->claims = (struct records){change->first_claims, 0, CHANGE_INLINE_RECORDS};
 }
 
 /* Returns NULL once the change has failed. */
 void *hbst_change_allocate(struct change *change, size_t size);
 
-/* The node must be frozen all through. */
+void hbst_change_claim(struct change *change, struct claim claim);
+
+/* Every word of the node that can change must be frozen or claimed. */
 void hbst_change_retire(struct change *change, struct block node);
 
 /* Has the tree release a value that the change removes or replaces, if the tree owns it. */

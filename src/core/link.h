@@ -84,11 +84,12 @@ static inline bool link_swap(_Atomic link_t *at, link_t expected, link_t desired
     return atomic_compare_exchange_strong(at, &expected, desired);
 }
 
-/* Makes sure that the link never changes again. */
-static inline void link_freeze(_Atomic link_t *at)
+/* Makes sure that a link, or a bucket's state, never changes again. */
+static inline void word_freeze(_Atomic uint64_t *word, uint64_t frozen_bit)
 {
+    /* Pairs with each CAS on the word: that is either seen by our next load, or fails. */
     TEST_STEP();
-    atomic_fetch_or(at, LINK_FROZEN);
+    atomic_fetch_or(word, frozen_bit);
 }
 
 /* A node for each bit of a key, one more for the last, and the empty link below it. */

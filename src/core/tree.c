@@ -33,8 +33,8 @@ struct totals hbst_tree_totals(const struct hbst *tree)
         writers++;
         keys += counter_read(&writer->keys);
         tombstones += counter_read(&writer->tombstones);
-        items += counter_read(&account->retired.items) - counter_read(&account->reclaimed.items);
-        bytes += counter_read(&account->retired.bytes) - counter_read(&account->reclaimed.bytes);
+        items += counter_read(&account->retired_items);
+        bytes += counter_read(&account->retired_bytes) - counter_read(&account->reclaimed_bytes);
     }
     return (struct totals){writers, (size_t)MAX(keys, 0), (size_t)MAX(tombstones, 0),
                            (size_t)MAX(items, 0), (size_t)MAX(bytes, 0)};

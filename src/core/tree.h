@@ -37,7 +37,7 @@ struct writer {
 };
 
 struct totals {
-    size_t writers, keys, tombstones, pending_items, pending_bytes;
+    size_t writers, keys, tombstones, retired_items, pending_bytes;
 };
 
 /* Sums the writers' counters. Beside updates a sum may be off, but is never negative. */
@@ -45,17 +45,11 @@ struct totals hbst_tree_totals(const struct hbst *tree);
 
 struct writer *hbst_tree_add_writer(struct hbst *tree);
 
-/* The calling thread's record, or NULL if it has none. */
-static inline struct writer *tree_known_writer(const struct hbst *tree)
-{
-    const struct seat *seat = hbst_self.seat;
-    return seat == NULL ? NULL : directory_get(&tree->writers, seat->number);
-}
-
-/* The same, made if need be. Returns NULL if memory is short. */
+/* The calling thread's record. Returns NULL if memory is short. */
 static inline struct writer *tree_writer(struct hbst *tree)
 {
-    struct writer *writer = tree_known_writer(tree);
+    const struct seat *seat = hbst_self.seat;
+    struct writer *writer = seat == NULL ? NULL : directory_get(&tree->writers, seat->number);
     return LIKELY(writer != NULL) ? writer : hbst_tree_add_writer(tree);
 }
 
@@ -69,12 +63,6 @@ static inline void writer_yield_to_reclaimer(struct writer *writer)
 static inline bool tree_admits(const struct hbst *tree, uint64_t key)
 {
     return tree->key_bits == 0 || key <= low_bits(tree->key_bits);
-}
-
-static inline bool tree_has_room(const struct hbst *tree, size_t bytes)
-{
-    const int64_t used = atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed);
-    return tree->memory_limit == 0 || (size_t)MAX(used, 0) + bytes <= tree->memory_limit;
 }
 
 #endif

@@ -14,12 +14,12 @@ enum { CORES_PER_RECLAIMER = TUNED(8, 1), MAX_RECLAIMERS = TUNED(16, 2) };
 struct domain {
     LIST_ENTRY(domain) in_registry;
     struct flavor flavor;
-    size_t trees;
+    size_t users;
     size_t reclaimer_count;
     struct reclaimer reclaimers[];
 };
 
-/* Guards the list, each domain's count of trees, and the starting of threads. */
+/* Guards the list, each domain's count of users, and the starting of threads. */
 static pthread_mutex_t registry_lock = PTHREAD_MUTEX_INITIALIZER;
 static LIST_HEAD(, domain) registry;
 
@@ -71,7 +71,7 @@ int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
     pthread_mutex_lock(&registry_lock);
     *domain = find_or_add(flavor);
     if (*domain != NULL)
-        (*domain)->trees++;
+        (*domain)->users++;
     pthread_mutex_unlock(&registry_lock);
     if (*domain == NULL)
         return -ENOMEM;
@@ -87,7 +87,7 @@ int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
 void hbst_domain_release(struct domain *domain)
 {
     pthread_mutex_lock(&registry_lock);
-    const bool unused = --domain->trees == 0;
+    const bool unused = --domain->users == 0;
     if (unused)
         LIST_REMOVE(domain, in_registry);
     pthread_mutex_unlock(&registry_lock);
@@ -137,10 +137,37 @@ int hbst_domain_barrier(struct domain *domain)
     return 0;
 }
 
-void hbst_domain_throttle(const struct domain *domain, struct lane *lane)
+void hbst_domain_throttle(struct domain *domain, struct lane *lane)
 {
-    if (hbst_self.holds == 0 && !is_reading(domain))
+    if (hbst_self.holds > 0)
+        hbst_self.creditor = domain;
+    else if (!is_reading(domain))
         hbst_lane_throttle(lane);
+}
+
+/* Keeps a domain alive, if it still is. */
+static bool try_to_hold(const struct domain *wanted)
+{
+    pthread_mutex_lock(&registry_lock);
+    struct domain *domain = LIST_FIRST(&registry);
+    while (domain != NULL && domain != wanted)
+        domain = LIST_NEXT(domain, in_registry);
+    if (domain != NULL)
+        domain->users++;
+    pthread_mutex_unlock(&registry_lock);
+    return domain != NULL;
+}
+
+void hbst_domain_settle(void)
+{
+    struct domain *domain = hbst_self.creditor;
+    hbst_self.creditor = NULL;
+    if (hbst_self.seat == NULL || !try_to_hold(domain))
+        return;
+    struct lane *lane = hbst_domain_lane(domain, hbst_self.seat->number);
+    if (lane != NULL && lane->congested)
+        hbst_domain_throttle(domain, lane);
+    hbst_domain_release(domain);
 }
 
 /*

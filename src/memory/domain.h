@@ -16,8 +16,11 @@ struct lane *hbst_domain_lane(struct domain *domain, uint32_t seat);
 /* Waits a grace period, and for all that was published before. Returns 0, -EDEADLK or -EAGAIN. */
 int hbst_domain_barrier(struct domain *domain);
 
-/* Applies back-pressure to a congested lane, if the caller is in a position to wait. */
-void hbst_domain_throttle(const struct domain *domain, struct lane *lane);
+/* Applies back-pressure to a congested lane, or puts it off if the caller cannot wait now. */
+void hbst_domain_throttle(struct domain *domain, struct lane *lane);
+
+/* Applies the back-pressure that was put off. */
+void hbst_domain_settle(void);
 
 /* Around a fork. */
 void hbst_domains_before_fork(void);

@@ -90,6 +90,7 @@ static bool add_chunk(struct heap *heap)
     /* A program with only small trees does not pay for a whole huge page. */
     if (heap->chunks++ > 0)
         madvise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
+    lsan_add_roots(chunk, CHUNK_SIZE);
 
     chunk->heap = heap;
     for (size_t i = chunk_pages(heap) - 1; i > 0; i--) {
@@ -109,6 +110,7 @@ static void remove_chunk(struct heap *heap, struct chunk *chunk)
         leave_bin(heap, &chunk->pages[i]);
     heap->chunks--;
     ASAN_UNPOISON(chunk, CHUNK_SIZE);
+    lsan_remove_roots(chunk, CHUNK_SIZE);
     munmap(chunk, CHUNK_SIZE);
 }
 

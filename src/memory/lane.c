@@ -59,8 +59,8 @@ void hbst_lane_publish(struct lane *lane, struct account *account)
 {
     if (lane->queue.staged_items == 0)
         return;
-    counter_add(&account->retired.items, (int64_t)lane->queue.staged_items);
-    counter_add(&account->retired.bytes, lane->staged_bytes);
+    counter_add(&account->retired_items, (int64_t)lane->queue.staged_items);
+    counter_add(&account->retired_bytes, lane->staged_bytes);
     lane->unreported_weight += lane->staged_weight;
     lane->staged_bytes = lane->staged_weight = 0;
     hbst_queue_publish(&lane->queue);

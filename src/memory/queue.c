@@ -4,23 +4,34 @@
 
 #include <stdlib.h>
 
-static struct segment *take_segment(struct queue *queue)
+/* The ring orders its slots in assembly. TSan is told the outcome, and not shown the slots. */
+static struct segment *pop_spare(struct queue *queue)
 {
     struct segment *segment = NULL;
-    if (ck_ring_dequeue_spsc(&queue->spares, queue->spare_slots, (void *)&segment))
-        TSAN_ACQUIRE(&queue->spares);
-    else
+    TSAN_LOOK_AWAY();
+    const bool popped = ck_ring_dequeue_spsc(&queue->spares, queue->spare_slots, (void *)&segment);
+    TSAN_LOOK_BACK();
+    TSAN_ACQUIRE(&queue->spares);
+    return popped ? segment : NULL;
+}
+
+static bool push_spare(struct queue *queue, struct segment *segment)
+{
+    TSAN_RELEASE(&queue->spares);
+    TSAN_LOOK_AWAY();
+    const bool pushed = ck_ring_enqueue_spsc(&queue->spares, queue->spare_slots, segment);
+    TSAN_LOOK_BACK();
+    return pushed;
+}
+
+static struct segment *take_segment(struct queue *queue)
+{
+    struct segment *segment = pop_spare(queue);
+    if (segment == NULL)
         segment = malloc(sizeof *segment);
     if (segment != NULL)
         segment->next = NULL;
     return segment;
-}
-
-static void return_segment(struct queue *queue, struct segment *segment)
-{
-    TSAN_RELEASE(&queue->spares);
-    if (!ck_ring_enqueue_spsc(&queue->spares, queue->spare_slots, segment))
-        free(segment);
 }
 
 bool hbst_queue_init(struct queue *queue)
@@ -34,8 +45,8 @@ bool hbst_queue_init(struct queue *queue)
 
 void hbst_queue_free(struct queue *queue)
 {
-    struct segment *segment = NULL;
-    while (ck_ring_dequeue_spsc(&queue->spares, queue->spare_slots, (void *)&segment))
+    struct segment *segment;
+    while ((segment = pop_spare(queue)) != NULL)
         free(segment);
     while ((segment = queue->head.segment) != NULL) {
         queue->head.segment = segment->next;
@@ -87,7 +98,8 @@ struct retired hbst_queue_pop(struct queue *queue)
     if (head->index == SEGMENT_ITEMS) {
         struct segment *emptied = head->segment;
         *head = (struct position){emptied->next, 0};
-        return_segment(queue, emptied);
+        if (!push_spare(queue, emptied))
+            free(emptied);
     }
     queue->consumed++;
     return head->segment->items[head->index++];

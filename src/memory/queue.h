@@ -23,15 +23,11 @@ struct owner {
     void *release_context;
 };
 
-struct flow {
-    struct counter items, bytes;
-};
-
 /* What one thread has retired for one owner, and how much of it is gone. */
 struct account {
     const struct owner *owner;
-    struct flow retired;
-    _Alignas(CACHE_LINE) struct flow reclaimed;
+    struct counter retired_items, retired_bytes;
+    _Alignas(CACHE_LINE) struct counter reclaimed_bytes;
 };
 
 enum retired_kind { RETIRED_BLOCK, RETIRED_VALUE, RETIRED_CALL };

@@ -21,6 +21,7 @@ static void dispose(const struct retired *item, struct disposal *disposal)
     switch (item->kind) {
     case RETIRED_BLOCK:
         hbst_pool_dispose(disposal, &owner->allocator, (struct block){item->object, item->size});
+        counter_add(&account->reclaimed_bytes, item->size);
         break;
     case RETIRED_VALUE:
         owner->release(item->object, owner->release_context);
@@ -29,8 +30,6 @@ static void dispose(const struct retired *item, struct disposal *disposal)
         item->function(item->object);
         break;
     }
-    counter_add(&account->reclaimed.bytes, item->size);
-    counter_add(&account->reclaimed.items, 1);
 }
 
 static void dispose_batch(struct reclaimer *reclaimer, struct queue *queue)

@@ -3,6 +3,8 @@
 #ifndef HBST_PLATFORM_SANITIZER_H
 #define HBST_PLATFORM_SANITIZER_H
 
+#include <stddef.h>
+
 #ifdef __has_feature
 #define HAS_FEATURE(feature) __has_feature(feature)
 #else
@@ -14,10 +16,17 @@
 #define UNDER_TSAN 1
 #define TSAN_RELEASE(address) __tsan_release(address)
 #define TSAN_ACQUIRE(address) __tsan_acquire(address)
+/* The runtime has these, but its header does not. */
+void AnnotateIgnoreWritesBegin(const char *file, int line);
+void AnnotateIgnoreWritesEnd(const char *file, int line);
+#define TSAN_LOOK_AWAY() AnnotateIgnoreWritesBegin(__FILE__, __LINE__) /* from reads too */
+#define TSAN_LOOK_BACK() AnnotateIgnoreWritesEnd(__FILE__, __LINE__)
 #else
 #define UNDER_TSAN 0
 #define TSAN_RELEASE(address) ((void)(address))
 #define TSAN_ACQUIRE(address) ((void)(address))
+#define TSAN_LOOK_AWAY() ((void)0)
+#define TSAN_LOOK_BACK() ((void)0)
 #endif
 
 #if defined(__SANITIZE_ADDRESS__) || HAS_FEATURE(address_sanitizer)
@@ -28,5 +37,23 @@
 #define ASAN_POISON(block, size) ((void)(block), (void)(size))
 #define ASAN_UNPOISON(block, size) ((void)(block), (void)(size))
 #endif
+
+/* LeakSanitizer must look for values in our mappings, even if only the program is built with it. */
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+void __lsan_register_root_region(const void *start, size_t size) __attribute__((weak));
+void __lsan_unregister_root_region(const void *start, size_t size) __attribute__((weak));
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+static inline void lsan_add_roots(const void *start, size_t size)
+{
+    if (__lsan_register_root_region != NULL)
+        __lsan_register_root_region(start, size);
+}
+
+static inline void lsan_remove_roots(const void *start, size_t size)
+{
+    if (__lsan_unregister_root_region != NULL)
+        __lsan_unregister_root_region(start, size);
+}
 
 #endif

@@ -45,18 +45,12 @@ uint64_t hbst_bucket_read(link_t link, struct hbst_entry *entries)
     return state;
 }
 
-uint64_t hbst_bucket_freeze(link_t link)
-{
-    /* Pairs with the CAS in publish: each update in place is either before this, or fails. */
-    TEST_STEP();
-    atomic_fetch_or(&bucket_of(link)->state, STATE_FROZEN);
-    return bucket_state(link);
-}
-
 size_t hbst_bucket_consume(struct change *change, link_t link, struct hbst_entry *entries)
 {
-    const uint64_t state = hbst_bucket_freeze(link);
-    read_slots(link, state, entries);
+    if (change->is_eager)
+        word_freeze(&bucket_of(link)->state, STATE_FROZEN);
+    const uint64_t state = hbst_bucket_read(link, entries);
+    hbst_change_claim(change, (struct claim){&bucket_of(link)->state, state, STATE_FROZEN});
     hbst_change_retire(change, bucket_block(link));
     return state_keys(state);
 }

@@ -151,10 +151,7 @@ link_t hbst_bucket_make(struct change *change, const struct hbst_entry *entries,
 /* Copies out the live entries, and returns the state that they belong to. */
 uint64_t hbst_bucket_read(link_t link, struct hbst_entry *entries);
 
-/* Makes sure that the bucket's entries never change again, and returns its final state. */
-uint64_t hbst_bucket_freeze(link_t link);
-
-/* Freezes the bucket, has the change retire it, and copies out its entries. Returns how many. */
+/* Has the change claim and retire a bucket, and copies out its entries. Returns how many. */
 size_t hbst_bucket_consume(struct change *change, link_t link, struct hbst_entry *entries);
 
 /* The slots that are taken but not live: at rest, the tombstones of a saturated bucket. */

@@ -87,7 +87,7 @@ static enum outcome replace_bucket(struct writer *writer, struct step step, stru
     while (index < count && entries[index].key != update->key)
         index++;
 
-    /* The bucket may have changed just before the freeze. */
+    /* The bucket may have changed just now. */
     const enum action action =
         index < count ? update_present(update, entries[index].value) : update_absent(update);
     if (action == ACTION_NONE) {

@@ -79,7 +79,8 @@ static inline void fan_set_weight(link_t link, uint64_t weight)
 
 static inline size_t fan_size(unsigned width)
 {
-    return round_up(sizeof(struct fan) + (sizeof(link_t) << width), CACHE_LINE);
+    const size_t size = sizeof(struct fan) + (sizeof(link_t) << width);
+    return size == POOL_SMALL_BLOCK ? size : round_up(size, CACHE_LINE);
 }
 
 static inline struct block fan_block(link_t link)
@@ -122,12 +123,13 @@ static inline link_t fan_make(struct change *change, uint64_t key, unsigned widt
     return link_make(fan, 64 - width - shift, 64 - width) | LINK_FAN;
 }
 
-/* Freezes every link of a fan, the empty ones too, and has the change retire it. */
+/* Freezes every link, the empty ones too, and has the change retire the fan. A claim would not do:
+ * the plan for its replacement reads each link several times. */
 static inline struct span fan_consume(struct change *change, link_t link)
 {
     const struct span span = fan_span(link);
     for (size_t i = 0; i < span_length(span); i++)
-        link_freeze(&span.links[i]);
+        word_freeze(&span.links[i], LINK_FROZEN);
     hbst_change_retire(change, fan_block(link));
     return span;
 }

@@ -5,13 +5,15 @@ enum { MAX_LINKS_TO_SPLIT = 8 << FAN_MAX_WIDTH };
 
 struct census hbst_take_census(struct span span)
 {
-    struct census census = {0};
+    struct census census = {.idle_bits = span.width};
     for (size_t i = 0; i < span_length(span); i++) {
         const link_t child = link_load(&span.links[i]);
         if (link_is_empty(child))
             continue;
         if (census.children++ == 0)
             census.first = i;
+        else
+            census.idle_bits = MIN(census.idle_bits, bit_length(i ^ census.last) - 1);
         census.last = i;
         census.has_fans |= link_is_fan(child);
         census.keys += link_is_fan(child) ? fan_weight(child) : state_keys(bucket_state(child));
@@ -19,29 +21,27 @@ struct census hbst_take_census(struct span span)
     return census;
 }
 
-unsigned hbst_bits_to_shed(struct span span, uint64_t keys, enum fit fit)
+unsigned hbst_bits_to_shed(struct span span, const struct census *census, enum fit fit)
 {
     const uint64_t least = fit == FIT_TIGHT ? SNUG_KEYS_PER_LINK : SPARSE_KEYS_PER_LINK;
-    if (keys >= least << span.width)
-        return 0;
-    unsigned width = span.width;
-    while (width > FAN_FREE_WIDTH && keys < (uint64_t)SNUG_KEYS_PER_LINK << width)
-        width--;
+    unsigned width = span.width - census->idle_bits;
+    if (census->keys < least << width)
+        while (width > FAN_FREE_WIDTH && census->keys < (uint64_t)SNUG_KEYS_PER_LINK << width)
+            width--;
     return span.width - width;
 }
 
-static unsigned affordable_bits(const struct hbst *tree, struct span span, uint64_t keys)
+static unsigned affordable_bits(struct span span, uint64_t keys)
 {
     unsigned bits = MIN(FAN_MAX_WIDTH - span.width, span.shift);
-    while (bits > 0 && (keys < (uint64_t)WIDEN_KEYS_PER_LINK << (span.width + bits) ||
-                        !tree_has_room(tree, 2 * CACHE_LINE << (span.width + bits))))
+    while (bits > 0 && keys < (uint64_t)WIDEN_KEYS_PER_LINK << (span.width + bits))
         bits--;
     return bits;
 }
 
-unsigned hbst_bits_to_take(const struct hbst *tree, struct span span, const struct census *census)
+unsigned hbst_bits_to_take(struct span span, const struct census *census)
 {
-    unsigned bits = census->has_fans ? affordable_bits(tree, span, census->keys) : 0;
+    unsigned bits = census->has_fans ? affordable_bits(span, census->keys) : 0;
     if (bits == 0)
         return 0;
 
@@ -70,7 +70,7 @@ unsigned hbst_bits_to_take(const struct hbst *tree, struct span span, const stru
     return MIN(bits, within_children);
 }
 
-bool hbst_fan_is_misshapen(const struct hbst *tree, link_t link, enum fit fit)
+bool hbst_fan_is_misshapen(link_t link, enum fit fit)
 {
     const struct span span = fan_span(link);
     const struct census census = hbst_take_census(span);
@@ -80,7 +80,7 @@ bool hbst_fan_is_misshapen(const struct hbst *tree, link_t link, enum fit fit)
         fan_set_weight(link, census.keys);
 
     return span_trim(span, &census).width < span.width ||
-           (!census.has_fans && census.keys <= (fit == FIT_TIGHT ? BUCKET_KEYS : MERGE_KEYS)) ||
-           hbst_bits_to_shed(span, census.keys, fit) > 0 ||
-           (fit == FIT_LOOSE && hbst_bits_to_take(tree, span, &census) > 0);
+           census_fits(&census, fit == FIT_TIGHT ? BUCKET_KEYS : MERGE_KEYS) ||
+           (fit == FIT_LOOSE && hbst_bits_to_take(span, &census) > 0) ||
+           hbst_bits_to_shed(span, &census, fit) > 0;
 }

@@ -18,7 +18,9 @@ enum {
     /* A fan of this width still fits one cache line. */
     FAN_FREE_WIDTH = TUNED(2, 1),
     /* A fan over this few keys becomes a bucket. */
-    MERGE_KEYS = TUNED(24, 2),
+    MERGE_KEYS = TUNED(32, 2),
+    /* Fans up to this width could cost much for each key, so every removal checks them. */
+    FAN_WATCHED_WIDTH = 3,
 };
 
 /* A growing bucket gets a line more than it needs, which halves the copying. */
@@ -37,10 +39,28 @@ static inline bool bucket_is_oversized(link_t link, size_t keys)
 struct census {
     uint64_t keys;
     size_t children, first, last; /* the indices of the outermost children */
+    unsigned idle_bits;           /* low bits of the index that tell no two children apart */
     bool has_fans;
 };
 
 struct census hbst_take_census(struct span span);
+
+static inline bool census_fits(const struct census *census, size_t keys)
+{
+    return !census->has_fans && census->keys <= keys;
+}
+
+/* Whether a removal that left this many keys in the path's bucket calls for a closer look. */
+static inline bool removal_may_reshape(const struct path *path, size_t keys)
+{
+    if (bucket_is_oversized(path->steps[path->last].link, keys))
+        return true;
+    if (path->last == 0 || keys >= MERGE_KEYS ||
+        fan_width(path->steps[path->last - 1].link) > FAN_WATCHED_WIDTH)
+        return false;
+    const struct census census = hbst_take_census(fan_span(path->steps[path->last - 1].link));
+    return census_fits(&census, MERGE_KEYS);
+}
 
 /* The least part of a span that has all its children. */
 static inline struct span span_trim(struct span span, const struct census *census)
@@ -50,10 +70,10 @@ static inline struct span span_trim(struct span span, const struct census *censu
 }
 
 /* By how many bits a span should narrow, or widen. */
-unsigned hbst_bits_to_shed(struct span span, uint64_t keys, enum fit fit);
-unsigned hbst_bits_to_take(const struct hbst *tree, struct span span, const struct census *census);
+unsigned hbst_bits_to_shed(struct span span, const struct census *census, enum fit fit);
+unsigned hbst_bits_to_take(struct span span, const struct census *census);
 
 /* Whether a fan should be replaced. Brings its weight up to date. */
-bool hbst_fan_is_misshapen(const struct hbst *tree, link_t link, enum fit fit);
+bool hbst_fan_is_misshapen(link_t link, enum fit fit);
 
 #endif

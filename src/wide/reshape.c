@@ -9,26 +9,19 @@
 
 static link_t assemble(struct change *change, struct span span, enum fit fit);
 
-/* Returns false, with the buckets frozen but not consumed, if they turn out not to fit in one. */
-static bool merge_buckets(struct change *change, struct span span, link_t *merged)
+/* If the buckets have outgrown the census, the attempt is lost. */
+static link_t merge_buckets(struct change *change, struct span span)
 {
+    struct hbst_entry entries[2 * BUCKET_KEYS];
     size_t count = 0;
-    for (size_t i = 0; i < span_length(span); i++) {
+    for (size_t i = 0; i < span_length(span) && count <= BUCKET_KEYS; i++) {
         const link_t child = link_load(&span.links[i]);
         if (!link_is_empty(child))
-            count += state_keys(hbst_bucket_freeze(child));
+            count += hbst_bucket_consume(change, child, entries + count);
     }
-    if (count > BUCKET_KEYS)
-        return false;
-
-    struct hbst_entry entries[BUCKET_KEYS];
-    for (size_t i = 0, copied = 0; i < span_length(span); i++) {
-        const link_t child = link_load(&span.links[i]);
-        if (!link_is_empty(child))
-            copied += hbst_bucket_consume(change, child, entries + copied);
-    }
-    *merged = hbst_bucket_make(change, entries, count, capacity_for(count));
-    return true;
+    change->is_stale |= count > BUCKET_KEYS;
+    return change->is_stale ? LINK_EMPTY
+                            : hbst_bucket_make(change, entries, count, capacity_for(count));
 }
 
 /* Fills links with one child for each group of 2^bits links of a frozen span. */
@@ -59,10 +52,9 @@ static link_t assemble(struct change *change, struct span span, enum fit fit)
     if (census.children <= 1)
         return link_child(link_load(&span.links[census.first]));
     span = span_trim(span, &census);
-    link_t merged;
-    if (!census.has_fans && census.keys <= BUCKET_KEYS && merge_buckets(change, span, &merged))
-        return merged;
-    return narrow(change, span, hbst_bits_to_shed(span, census.keys, fit), census.keys, fit);
+    if (census_fits(&census, BUCKET_KEYS))
+        return merge_buckets(change, span);
+    return narrow(change, span, hbst_bits_to_shed(span, &census, fit), census.keys, fit);
 }
 
 /* Even a bucket whose keys all go one way is copied, since its interval shrinks. */
@@ -114,26 +106,38 @@ static link_t reshape(struct change *change, struct span span, enum fit fit)
     const struct census census = hbst_take_census(span);
     if (fit == FIT_LOOSE && census.children > 1) {
         const struct span trimmed = span_trim(span, &census);
-        const unsigned bits = hbst_bits_to_take(change->writer->tree, trimmed, &census);
+        const unsigned bits = hbst_bits_to_take(trimmed, &census);
         if (bits > 0)
             return widen(change, trimmed, bits, census.keys);
     }
     return assemble(change, span, fit);
 }
 
-enum outcome hbst_wide_replace_fan(struct writer *writer, struct step step, enum fit fit)
+static enum outcome replace(struct writer *writer, struct step step, enum fit fit, bool is_eager)
 {
     struct change change;
     change_begin(&change, writer);
+    change.is_eager = is_eager;
     const enum outcome outcome =
         hbst_change_commit(&change, step, reshape(&change, fan_consume(&change, step.link), fit));
     if (outcome != NO_MEMORY)
         return outcome;
 
     /* A frozen fan holds up updates. A plain copy needs least, and never passes the limit. */
+    const bool owes_error = fit == FIT_TIGHT && change.failed;
     change_begin(&change, writer);
     const struct span span = fan_consume(&change, step.link);
-    return hbst_change_commit(&change, step, narrow(&change, span, 0, fan_weight(step.link), fit));
+    const enum outcome copied =
+        hbst_change_commit(&change, step, narrow(&change, span, 0, fan_weight(step.link), fit));
+    return owes_error ? NO_MEMORY : copied;
+}
+
+enum outcome hbst_wide_replace_fan(struct writer *writer, struct step step, enum fit fit)
+{
+    const enum outcome outcome = replace(writer, step, fit, false);
+    /* Beside busy writers, some bucket would always change before the build is over. */
+    return outcome == RETRY && link_load(step.at) == step.link ? replace(writer, step, fit, true)
+                                                               : outcome;
 }
 
 enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size_t level)
@@ -141,6 +145,6 @@ enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size
     /* The root's link is never frozen. */
     while (link_is_frozen(path->steps[level].link))
         level--;
-    const enum outcome outcome = hbst_wide_replace_fan(writer, path->steps[level], FIT_LOOSE);
+    const enum outcome outcome = replace(writer, path->steps[level], FIT_LOOSE, true);
     return outcome == NO_MEMORY ? NO_MEMORY : RETRY;
 }

@@ -36,7 +36,7 @@ static ALWAYS_INLINE bool publish(link_t link, uint64_t state, int new_slot, int
     if (old_slot != NO_SLOT)
         desired &= ~bit_at((unsigned)old_slot);
 
-    /* The update takes effect here. Pairs with bucket_state and hbst_bucket_freeze. */
+    /* The update takes effect here. Pairs with bucket_state and word_freeze. */
     TEST_STEP();
     const bool won = atomic_compare_exchange_strong(&bucket_of(link)->state, &state, desired);
     if (won && frees)
@@ -82,7 +82,7 @@ static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, const str
     }
     const bool won = publish(link, state, new_slot, old_slot);
     release_settle(writer, won);
-    if (won && action == ACTION_REMOVE && bucket_is_oversized(link, keys - 1))
+    if (won && action == ACTION_REMOVE && removal_may_reshape(path, keys - 1))
         hbst_wide_after_shrinkage(writer, update->key);
     return won ? DONE : RETRY;
 }

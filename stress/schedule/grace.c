@@ -137,7 +137,12 @@ int hbst_domain_barrier(struct domain *domain)
     return 0;
 }
 
-void hbst_domain_throttle(const struct domain *domain, struct lane *lane)
+void hbst_domain_settle(void)
+{
+    unexpected();
+}
+
+void hbst_domain_throttle(struct domain *domain, struct lane *lane)
 {
     (void)domain;
     (void)lane;
