@@ -211,6 +211,23 @@ TEST(remove_range_counts_what_it_removed_when_memory_runs_out)
     fail_each_allocation(f, FOR_GOOD, load, remove_range);
 }
 
+TEST(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
+{
+    use_heap(f);
+    f->heap.capacity = LIMIT;
+    /* Each barrier frees some retired nodes, so it takes a few rounds to use the last byte. */
+    for (uint64_t key = 0, round = 0; round < 20; round++) {
+        while (hbst_insert(f->tree, key, NULL, NULL) == 0)
+            key++;
+        assert_int_equal(hbst_barrier(f->tree), 0);
+    }
+    while (hbst_count(f->tree) > 0)
+        if (hbst_pop_first(f->tree, UINT64_MAX, NULL) != 0) {
+            assert_int_equal(hbst_barrier(f->tree), 0);
+            assert_int_equal(hbst_pop_first(f->tree, UINT64_MAX, NULL), 0);
+        }
+}
+
 /* Returns how many keys went in. */
 static size_t fill_to_the_limit(struct fixture *f)
 {

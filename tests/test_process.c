@@ -9,10 +9,9 @@
 
 enum { MB = 1000 * 1000 };
 
-/* Under a sanitizer the resident size is mostly the sanitizer's: its shadow and its quarantine. */
 static void assert_grew_under(size_t before, size_t allowance)
 {
-    if (!SANITIZED)
+    if (RESIDENT_SIZE_IS_OURS)
         assert_in_range(resident_bytes(), 0, before + allowance);
 }
 
@@ -71,7 +70,7 @@ static void add_and_take(size_t index, void *tree)
 
 TEST(thousands_of_short_lived_threads_leave_nothing_behind)
 {
-    enum { AT_ONCE = 4, WARM_UP = 50, WAVES = SCALED(1000) };
+    enum { AT_ONCE = 4, WARM_UP = 50, WAVES = RESIDENT_SIZE_IS_OURS ? 1000 : 100 };
     size_t before = 0;
     for (unsigned wave = 0; wave < WAVES; wave++) {
         run_threads(AT_ONCE, add_and_take, f->tree);
@@ -159,7 +158,8 @@ TEST(create_reports_a_reclaimer_that_cannot_start)
     remake_tree(f);
 }
 
-#if !UNDER_TSAN /* which cannot start a thread in the child of a process that has several */
+/* Neither TSan nor qemu-user can start a thread in the child of a process that has several. */
+#if !UNDER_TSAN && !UNDER_QEMU
 enum { STORED = 1000, REMOVED_PER_FORK = 100 };
 
 struct readers {

@@ -106,19 +106,33 @@ static void release_slowly(void *value, void *context)
         nap(1000);
 }
 
-TEST(a_writer_that_outruns_release_is_held_back)
+static void outrun_release(struct fixture *f, bool in_sections)
 {
     hurry = false;
     f->options.release = release_slowly;
     remake_tree(f);
     size_t peak = 0;
     for (size_t i = 0; i < (size_t)PENDING_VALUES * 5 / 2; i++) {
+        if (in_sections)
+            hbst_read_lock(f->tree);
         REQUIRE(hbst_put(f->tree, 0, value_of(i), NULL) >= 0);
+        if (in_sections)
+            hbst_read_unlock(f->tree);
         const size_t pending = i - f->released;
         peak = pending > peak ? pending : peak;
     }
     hurry = true;
     assert_in_range(peak, 1, PENDING_VALUES * 3 / 2);
+}
+
+TEST(a_writer_that_outruns_release_is_held_back)
+{
+    outrun_release(f, false);
+}
+
+TEST(a_writer_that_holds_the_read_lock_for_each_update_is_held_back_too)
+{
+    outrun_release(f, true);
 }
 #endif
 

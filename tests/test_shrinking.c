@@ -78,7 +78,7 @@ TEST(an_emptied_tree_shrinks_to_almost_nothing_unasked)
     assert_in_range(stats_of(f->tree).bytes, 0, 4096);
 }
 
-#if !SANITIZED /* where the resident size is mostly the sanitizer's shadow and quarantine */
+#if RESIDENT_SIZE_IS_OURS
 /* The barriers keep what is pending, which depends on the schedule, out of the figures. */
 TEST(freed_memory_serves_other_trees_or_goes_back)
 {

@@ -213,6 +213,13 @@ TEST(a_deferred_function_may_defer_another)
     AWAIT(f->released == 20);
 }
 
+TEST(destroy_waits_for_a_whole_chain_of_deferred_functions)
+{
+    assert_int_equal(hbst_defer(f->tree, defer_again, f), 0);
+    destroy_tree(f);
+    assert_int_equal(f->released, 20);
+}
+
 struct waiter {
     int (*wait)(struct hbst *);
     struct hbst *tree;

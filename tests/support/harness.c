@@ -70,6 +70,7 @@ static void run(void **state)
 {
     const struct test *test = *state;
     struct fixture *f = &fixture;
+    hbst_destroy(f->tree); /* left by a test that failed */
     *f = (struct fixture){.options = HBST_OPTIONS_INIT};
     f->options.shape = test->shape;
     f->options.release = count_release;

@@ -15,10 +15,10 @@
 
 #include <cmocka.h>
 
+#include "environment.h"
 #include "heap.h"
 #include "process.h"
 #include "random.h"
-#include "sanitizer.h"
 #include "trees.h"
 
 #define LENGTH(array) (sizeof(array) / sizeof *(array))

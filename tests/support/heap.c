@@ -20,7 +20,8 @@ static void *allocate(size_t size, size_t alignment, void *context)
         heap->paused = true;
         AWAIT(!heap->paused);
     }
-    if (number >= heap->fail_from && number < heap->fail_until)
+    if ((number >= heap->fail_from && number < heap->fail_until) ||
+        heap->bytes + size > heap->capacity)
         return NULL;
 
     /* An odd multiple of the alignment, full of rubbish: no more than the contract promises. */
@@ -45,7 +46,8 @@ static void deallocate(void *block, size_t size, void *context)
 
 void heap_init(struct heap *heap)
 {
-    *heap = (struct heap){.allocator = {allocate, deallocate, heap}, .pause_at = SIZE_MAX};
+    *heap = (struct heap){
+        .allocator = {allocate, deallocate, heap}, .capacity = SIZE_MAX, .pause_at = SIZE_MAX};
 }
 
 void heap_fail(struct heap *heap, size_t skip, size_t count)

@@ -9,6 +9,7 @@
 struct heap {
     struct hbst_allocator allocator;
     atomic_size_t bytes;    /* handed out and not yet returned */
+    atomic_size_t capacity; /* a request that would take bytes past this fails */
     atomic_size_t requests; /* so far; the next one has this number */
     atomic_size_t fail_from, fail_until;
     atomic_size_t pause_at;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-/* Which sanitizer the tests are built with, under gcc or clang. */
-#ifndef HBST_TESTS_SANITIZER_H
-#define HBST_TESTS_SANITIZER_H
+/* What the tests run under: a sanitizer of gcc's or clang's, or an emulator. */
+#ifndef HBST_TESTS_ENVIRONMENT_H
+#define HBST_TESTS_ENVIRONMENT_H
 
 #ifdef __has_feature
 #define CLANG_HAS(feature) __has_feature(feature)
@@ -20,6 +20,13 @@
 #else
 #define SANITIZED 0
 #endif
+
+#ifndef UNDER_QEMU /* set by scripts/test-aarch64 */
+#define UNDER_QEMU 0
+#endif
+
+/* Else it is mostly a sanitizer's shadow and quarantine, or the emulator's own memory. */
+#define RESIDENT_SIZE_IS_OURS (!SANITIZED && !UNDER_QEMU)
 
 /* A size for a release build, cut down where a sanitizer makes each step slow. */
 #define SCALED(size) ((size) / (SANITIZED ? 10 : 1))
