@@ -110,7 +110,7 @@ static uint64_t mixed_key(uint64_t i)
 static void grow_and_shrink(struct fixture *f, struct model *model)
 {
     /* The cost is quadratic in allocations, of which a binary tree makes many more per key. */
-    const uint64_t count = (f->options.shape == HBST_WIDE ? 240 : 40) / (SANITIZED ? 2 : 1);
+    const uint64_t count = (f->options.shape == HBST_WIDE ? 240U : 40U) / (SANITIZED ? 2U : 1U);
     for (uint64_t i = 0; i < count; i++)
         update_or_retry(f, model, CALL_INSERT, mixed_key(i));
     for (uint64_t i = 0; i < count / 4; i++) {

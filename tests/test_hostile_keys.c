@@ -23,7 +23,9 @@ struct pattern {
 
 static size_t comb_keys(const struct pattern *pattern)
 {
-    return pattern->run + pattern->teeth;
+    const size_t keys = pattern->run + pattern->teeth;
+    REQUIRE(keys > 0);
+    return keys;
 }
 
 static size_t comb_count(const struct pattern *pattern)
