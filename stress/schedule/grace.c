@@ -44,8 +44,7 @@ static void reclaim(const struct retired *item)
         owner->allocator.deallocate(item->object, item->size, owner->allocator.context);
     else
         owner->release(item->object, owner->release_context);
-    counter_add(&item->account->reclaimed.items, 1);
-    counter_add(&item->account->reclaimed.bytes, item->size);
+    counter_add(&item->account->reclaimed_bytes, item->size);
 }
 
 static void reclaim_ripe(void)
