@@ -185,9 +185,10 @@ static void await_turn(struct play *play, unsigned turn)
 static void take_turn(unsigned index, void *context)
 {
     struct play *play = context;
-    /* A first call takes locks, which would order the turns by accident. */
+    /* A first call takes locks, and a busy reclaimer passes order on: get both over with. */
     REQUIRE(hbst_put(play->tree, 2 + index, NULL, NULL) == 0);
     REQUIRE(hbst_remove(play->tree, 2 + index, NULL) == 0);
+    REQUIRE(hbst_barrier(play->tree) == 0);
     atomic_fetch_add_explicit(&play->turn, 1, memory_order_relaxed);
     await_turn(play, 2 + index);
     play->mistake->turns[index](play->tree);
