@@ -38,16 +38,17 @@ harness_dep = declare_dependency(
   dependencies: harness_deps,
 )
 
-# A private copy of the library, compiled with these flags, for each name.
+# A private copy of the library, compiled with these flags, for each name. The real one takes the
+# best instruction set there is, so these cover the others.
 variants = {
-  'paused': ['-DHBST_TESTING'],
-  'tiny': ['-DHBST_TESTING', '-DHBST_TINY'],
+  'paused': ['-DHBST_TESTING', '-DHBST_ISA_CAP=ISA_AVX2'],
+  'tiny': ['-DHBST_TESTING', '-DHBST_TINY', '-DHBST_ISA_CAP=ISA_BASELINE'],
 }
 has_fuzzer = cc.has_argument('-fsanitize=fuzzer-no-link')
 if has_fuzzer
   variants += {
     'fuzz-real': ['-fsanitize=fuzzer-no-link'],
-    'fuzz-tiny': ['-fsanitize=fuzzer-no-link', '-DHBST_TINY'],
+    'fuzz-tiny': ['-fsanitize=fuzzer-no-link', '-DHBST_TINY', '-DHBST_ISA_CAP=ISA_BASELINE'],
   }
 endif
 variant_deps = {'real': hbst_dep}
