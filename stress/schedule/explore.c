@@ -12,7 +12,6 @@ enum {
     MAX_EXHAUSTIVE_THREADS = 3,
     /* A plan must hold the preemptions, and a free choice as each thread ends. */
     MAX_BOUND = MAX_PLAN_NUMBERS / 2 - MAX_EXHAUSTIVE_THREADS,
-    /* Longer than one attempt at an update, so that some turn keeps time with any retry loop. */
     LONGEST_TURN = 32,
 };
 
@@ -81,7 +80,7 @@ static void stop_at_each_step(struct search *search, unsigned victim, uint64_t s
     }
 }
 
-/* The first two threads get each pair of lengths in order, and then again with other head starts.
+/* The first two threads get each pair of lengths in order, with a first turn of any length.
  */
 static void take_turns(struct search *search, uint64_t number, uint64_t *seed)
 {
@@ -92,6 +91,17 @@ static void take_turns(struct search *search, uint64_t number, uint64_t *seed)
     numbers[1] = 1 + number % LONGEST_TURN;
     numbers[2] = 1 + (number + number / LONGEST_TURN) % LONGEST_TURN;
     run(search);
+}
+
+static void yield_at_sites(struct search *search, bool in_pairs)
+{
+    for (size_t site = 0, count = 1; site < count; site++) {
+        for (size_t other = in_pairs ? 0 : site; other <= site; other++) {
+            search->plan = (struct plan){PLAN_SITES, 2, {site, other}};
+            const size_t met = run(search)->site_count;
+            count = MAX(count, met);
+        }
+    }
 }
 
 void explore(const struct script *script, const struct effort *effort, struct findings *findings)
@@ -105,6 +115,7 @@ void explore(const struct script *script, const struct effort *effort, struct fi
             stop_at_each_step(&search, victim, i == 0 ? 0 : random_next(&seed) >> 32);
     for (uint64_t i = 0; i < effort->turn_runs; i++)
         take_turns(&search, i, &seed);
+    yield_at_sites(&search, effort->pairs_sites);
     for (uint64_t i = 0; i < effort->random_runs; i++) {
         search.plan = (struct plan){PLAN_RANDOM, 1, {random_next(&seed) >> 32}};
         run(&search);

@@ -13,6 +13,7 @@ struct effort {
     uint64_t random_runs;
     uint64_t stop_seeds; /* for each step at which a thread is stopped */
     uint64_t turn_runs;
+    bool pairs_sites; /* threads give way at each two places in the code, not just at each one */
     uint64_t seed;
 };
 

@@ -156,7 +156,8 @@ static uint64_t do_job(const struct settings *settings, const struct job *job)
                                   .exhaustive_runs = 20000 * settings->effort,
                                   .random_runs = 2000 * settings->effort,
                                   .stop_seeds = 4 * settings->effort,
-                                  .turn_runs = 2048 * settings->effort,
+                                  .turn_runs = 1024 * settings->effort,
+                                  .pairs_sites = true,
                                   .seed = settings->seed};
     struct findings findings = {0};
     run_prepare();

@@ -13,7 +13,8 @@
 /* A random schedule switches at one step in 2, 4... or 2^this, as its seed says. */
 enum { SWITCH_RATES = 6 };
 
-static const char *const kind_names[PLAN_KINDS] = {"switches:", "random:", "stop:", "turns:"};
+static const char *const kind_names[PLAN_KINDS] = {
+    "switches:", "random:", "stop:", "turns:", "sites:"};
 
 static bool is_among(unsigned threads, uint64_t thread)
 {
@@ -68,8 +69,20 @@ static unsigned take_turns(struct position_in_plan *at)
     if (at->steps < at->state && is_among(at->runnable, at->thread))
         return at->thread;
     const unsigned thread = first_from(at->runnable, at->thread + 1);
-    at->state = at->steps + numbers[1 + thread] + (at->steps == 0 ? numbers[0] : 0);
+    at->state = at->steps + numbers[at->steps == 0 ? 0 : 1 + thread];
     return thread;
+}
+
+/* This keeps time with any retry loop: say, each thread gives way just before its CAS. */
+static unsigned yield_at_sites(struct position_in_plan *at)
+{
+    size_t site = 0;
+    while (site < at->site_count && at->sites[site] != at->site)
+        site++;
+    if (site == at->site_count && site < MAX_SITES)
+        at->sites[at->site_count++] = at->site;
+    const bool yields = site == at->plan->numbers[0] || site == at->plan->numbers[1];
+    return first_from(at->runnable, at->thread + yields);
 }
 
 unsigned plan_choose(struct position_in_plan *at)
@@ -81,6 +94,8 @@ unsigned plan_choose(struct position_in_plan *at)
         return stop_victim(at);
     case PLAN_TURNS:
         return take_turns(at);
+    case PLAN_SITES:
+        return yield_at_sites(at);
     default:
         return follow_switches(at);
     }
@@ -95,7 +110,7 @@ void plan_print(const struct plan *plan, FILE *out)
 
 bool plan_parse(struct plan *plan, const char *text)
 {
-    static const size_t counts[PLAN_KINDS] = {0, 1, 3, 1 + MAX_THREADS};
+    static const size_t counts[PLAN_KINDS] = {0, 1, 3, 1 + MAX_THREADS, 2};
     *plan = (struct plan){0};
     while (strncmp(text, kind_names[plan->kind], strlen(kind_names[plan->kind])) != 0)
         if (++plan->kind == PLAN_KINDS)

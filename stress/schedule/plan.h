@@ -14,11 +14,12 @@ enum plan_kind {
     PLAN_SWITCHES, /* step, thread, step, thread...; between these a thread runs until it ends */
     PLAN_RANDOM,   /* seed */
     PLAN_STOP,     /* seed, thread, step of its own at which it stops until all others have ended */
-    PLAN_TURNS,    /* the first thread's head start, then the length of each thread's turn */
+    PLAN_TURNS,    /* the length of the first turn, then the length of each thread's turn */
+    PLAN_SITES,    /* two places in the code, at either of which a thread gives way to the next */
     PLAN_KINDS
 };
 
-enum { MAX_PLAN_NUMBERS = 32 };
+enum { MAX_PLAN_NUMBERS = 32, MAX_SITES = 256 };
 
 struct plan {
     enum plan_kind kind;
@@ -32,6 +33,9 @@ struct position_in_plan {
     unsigned runnable; /* a bit for each thread that has not ended */
     unsigned thread;   /* that took the last step, or HOME */
     uint64_t steps, own_steps[MAX_THREADS];
+    const void *site;  /* where in the code that thread is now */
+    size_t site_count; /* a plan of sites numbers them as it meets them */
+    const void **sites;
     uint64_t state; /* the plan's own; it starts at 0 */
 };
 

@@ -57,7 +57,7 @@ const struct scenario scenarios[] = {
     {"narrow-under-scan", ABOUT_TO_NARROW "| remove 13 insert 5 | scan_reverse 2 12"},
     {"insert-into-an-empty-link", "load 0 1 2 3 12 | remove 12 | insert 8"},
     {"merge", ABOUT_TO_MERGE "| remove 1 | insert 9 put 0"},
-    {"merge-overflows", "insert 0 1 8 9 | compact remove 1 compact | insert 2"},
+    {"merge-overflows", ABOUT_TO_MERGE "| compact | insert 2"},
     {"insert-under-an-unlinked-node", ABOUT_TO_COLLAPSE "| remove 5 | insert 6 get 6"},
     {"collapse-under-scan", ABOUT_TO_COLLAPSE "| scan 0 max | remove 5 insert 3"},
     {"collapse-under-ceiling", ABOUT_TO_COLLAPSE "| ceiling 6 4 | remove 5 insert 3"},

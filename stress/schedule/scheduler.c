@@ -32,6 +32,7 @@ void hbst_test_step(void)
 {
     const unsigned thread = fiber_current();
     if (thread != HOME) {
+        position.site = __builtin_return_address(0);
         /* A thread is first resumed because it was chosen for its first step. */
         if ((started >> thread & 1) != 0)
             hand_over();
@@ -62,11 +63,13 @@ void scheduler_start(void (*thread_body)(unsigned thread))
 
 const struct trace *scheduler_run(const struct plan *plan, unsigned threads)
 {
-    position =
-        (struct position_in_plan){.plan = plan, .runnable = (1U << threads) - 1, .thread = HOME};
+    static const void *sites[MAX_SITES];
+    position = (struct position_in_plan){
+        .plan = plan, .runnable = (1U << threads) - 1, .thread = HOME, .sites = sites};
     started = 0;
     hand_over();
     trace.steps = position.steps;
+    trace.site_count = position.site_count;
     memcpy(trace.own_steps, position.own_steps, sizeof trace.own_steps);
     return &trace;
 }

@@ -11,7 +11,7 @@ enum { MAX_STEPS = 20000 };
 
 /* What happened at each step of a run, and what else could have. */
 struct trace {
-    size_t steps;
+    size_t steps, site_count;
     uint64_t own_steps[MAX_THREADS];
     struct decision {
         uint8_t runnable, chosen;
