@@ -11,13 +11,16 @@
 
 #define LOCALS                                                                                     \
     byte key, value, old, fan, at, link, child, state, slot, new_slot, i;                          \
-    byte copy[KEYS], children[KEYS];                                                               \
+    byte copy[KEYS], children[KEYS], claims[KEYS];                                                 \
     short consumed;                                                                                \
-    bool is_done
+    bool is_done, is_stale
 
 #define COPIED ((copy[0] != 0) + (copy[1] != 0) + (copy[2] != 0) + (copy[3] != 0))
 #define CHILDREN                                                                                   \
     ((children[0] != 0) + (children[1] != 0) + (children[2] != 0) + (children[3] != 0))
+#define KEYS_IN(n) (children[n] == EMPTY -> 0 : STATE_KEYS(BUCKET(children[n]).state))
+#define CENSUS (KEYS_IN(0) + KEYS_IN(1) + KEYS_IN(2) + KEYS_IN(3))
+#define BUCKET_FROZEN_BIT (flaw == BUCKET_NOT_FROZEN -> 0 : STATE_FROZEN)
 #define KEPT_VERSION (VERSION(BUCKET(link).state) == VERSION(state) || flaw == NO_VERSION_CHECK)
 #define LINK_UNCHANGED                                                                             \
     ((flaw == FROZEN_LINK_SWAPPED -> links[at] & ~FROZEN : links[at]) == (link & ~FROZEN))
@@ -28,10 +31,12 @@ inline forget()
     d_step {
         for (k : 0 .. KEYS - 1) {
             copy[k] = ABSENT;
-            children[k] = EMPTY
+            children[k] = EMPTY;
+            claims[k] = 0
         }
         old = 0; fan = 0; at = 0; link = 0; child = 0; state = 0; slot = 0; new_slot = 0; i = 0;
         consumed = 0;
+        is_stale = false;
         values_during_call[_pid] = 0;
         watched_key[_pid] = 0
     }
@@ -97,33 +102,66 @@ inline get()
     key = 0
 }
 
-/* What is frozen cannot change, so reading it takes no further step. */
-inline bucket_consume(bucket)
+/*
+ * Copies out and claims the buckets in children. A read that passes the version check is as good as
+ * one step, as the readers of this model show.
+ */
+inline consume_buckets(is_eager)
 {
-    STEP;
-    if
-    :: flaw != BUCKET_NOT_FROZEN -> BUCKET(bucket).state = BUCKET(bucket).state | STATE_FROZEN
-    :: else
-    fi;
-    d_step {
-        for (n : 0 .. SLOTS - 1) {
-            if
-            :: HAS(BUCKET(bucket).state, n) ->
-                copy[BUCKET(bucket).keys[n]] = BUCKET(bucket).values[n]
-            :: else
-            fi
-        }
-        consumed = consumed | 1 << NODE(bucket)
+    for (i : 0 .. KEYS - 1) {
+        child = children[i];
+        if
+        :: child == EMPTY
+        :: else ->
+            STEP;
+            d_step {
+                BUCKET(child).state = BUCKET(child).state | (is_eager -> BUCKET_FROZEN_BIT : 0);
+                claims[i] = BUCKET(child).state;
+                for (n : 0 .. SLOTS - 1) {
+                    if
+                    :: HAS(claims[i], n) -> copy[BUCKET(child).keys[n]] = BUCKET(child).values[n]
+                    :: else
+                    fi
+                }
+                consumed = consumed | 1 << NODE(child);
+                child = EMPTY
+            }
+        fi
     }
+}
+
+/* What is frozen cannot change, so reading it again takes no further step. */
+inline freeze_claims()
+{
+    for (i : 0 .. KEYS - 1) {
+        if
+        :: HAS(consumed, NODE(children[i])) && (claims[i] & STATE_FROZEN) == 0 ->
+            STEP;
+            d_step {
+                BUCKET(children[i]).state = BUCKET(children[i]).state | BUCKET_FROZEN_BIT;
+                is_stale = is_stale || (flaw != CLAIM_NOT_CHECKED &&
+                                        (BUCKET(children[i]).state & ~STATE_FROZEN) != claims[i])
+            }
+        :: else
+        fi;
+        claims[i] = 0
+    }
+}
+
+inline bucket_consume()
+{
+    children[0] = link;
+    consume_buckets(false)
 }
 
 /* The CAS that puts the entries of copy in the place of link, as a bucket or else split in two. */
 inline commit_copy(has_update)
 {
+    freeze_claims();
     STEP;
     d_step {
         if
-        :: LINK_UNCHANGED ->
+        :: !is_stale && LINK_UNCHANGED ->
             if
             :: COPIED > BUCKET_KEYS -> make_fan(1)
             :: else -> make_bucket(0, KEYS)
@@ -142,7 +180,7 @@ inline commit_copy(has_update)
 
 inline tighten_bucket()
 {
-    bucket_consume(link);
+    bucket_consume();
     commit_copy(false)
 }
 
@@ -160,51 +198,40 @@ inline fan_consume()
     }
 }
 
-inline consume_children()
-{
-    for (i : 0 .. FAN_LENGTH(fan) - 1) {
-        child = children[i];
-        if
-        :: child != EMPTY -> bucket_consume(child)
-        :: else
-        fi
-    }
-}
-
 #define TO_ONLY_CHILD 1
 #define TO_BUCKET 2
 #define TO_WIDER_FAN 3
 #define TO_SAME_FAN 4
 
-/* The policy is left open: any plan that fits may be taken. The plan is kept in slot. */
-inline replace_fan()
+/* The policy is left open: any plan may be tried. It is kept in slot. A helper is eager. */
+inline replace_fan(is_eager)
 {
     d_step { link = 0; at = 0; state = 0; old = 0; values_during_call[_pid] = 0 }
     fan_consume();
     if
     :: CHILDREN <= 1 -> slot = TO_ONLY_CHILD
     :: CHILDREN > 1 -> slot = TO_SAME_FAN
-    :: CHILDREN > 1 ->
-        consume_children();
+    :: CHILDREN > 1 && (CENSUS <= BUCKET_KEYS || !is_eager) ->
+        consume_buckets(is_eager);
+        slot = TO_BUCKET;
+        is_stale = COPIED > BUCKET_KEYS
+    :: CHILDREN > 1 && SHIFT(fan) == 1 ->
         if
-        :: COPIED <= BUCKET_KEYS -> slot = TO_BUCKET
-        :: COPIED > BUCKET_KEYS -> slot = TO_SAME_FAN
-        :: SHIFT(fan) == 1 -> slot = TO_WIDER_FAN
-        fi
-    :: CHILDREN > 1 && SHIFT(fan) == 1 && flaw == BUCKET_CARRIED_INTO_WIDER_FAN ->
-        /* The upper bucket, if all its keys go one way, is to move as it is. */
-        child = children[0];
-        bucket_consume(child);
-        if
-        :: BUCKET(children[1]).state == 1 && BUCKET(children[1]).keys[0] == 2 ->
-            slot = TO_WIDER_FAN; new_slot = children[1]
-        :: else -> slot = TO_SAME_FAN
-        fi
+        :: flaw == BUCKET_CARRIED_INTO_WIDER_FAN && BUCKET(children[1]).state == 1 &&
+           BUCKET(children[1]).keys[0] == 2 ->
+            /* Its one key goes one way, so the bucket moves there as it is. */
+            new_slot = children[1];
+            children[1] = EMPTY
+        :: else
+        fi;
+        consume_buckets(is_eager);
+        slot = TO_WIDER_FAN
     fi;
+    freeze_claims();
     STEP;
     d_step {
         if
-        :: links[ROOT] == fan ->
+        :: !is_stale && links[ROOT] == fan ->
             if
             :: slot == TO_ONLY_CHILD -> made = children[0] | children[1] | children[2] | children[3]
             :: slot == TO_BUCKET -> make_bucket(0, KEYS); retire(consumed)
@@ -231,16 +258,17 @@ inline update_by_copy()
     d_step { new_slot = 0; slot = 0 }
     if
     :: IS_FROZEN(link) && flaw == NO_HELPING
-    :: IS_FROZEN(link) && flaw != NO_HELPING -> replace_fan()
+    :: IS_FROZEN(link) && flaw != NO_HELPING -> replace_fan(true)
     :: IS_BUCKET(link) && !IS_FROZEN(link) && flaw == UPDATE_NOT_BUILT_IN &&
        (old != ABSENT || STATE_KEYS(state) < BUCKET_KEYS) -> tighten_bucket()
     :: else ->
         if
-        :: IS_BUCKET(link) -> bucket_consume(link)
+        :: IS_BUCKET(link) -> bucket_consume()
         :: else
         fi;
-        /* The bucket may have changed just before the freeze. */
-        d_step { old = copy[key]; copy[key] = value }
+        /* The bucket may have changed just now. */
+        old = copy[key];
+        copy[key] = value;
         if
         :: old == value -> answer()
         :: else -> commit_copy(true)

@@ -57,6 +57,7 @@
 #define BUCKET_CARRIED_INTO_WIDER_FAN 8
 #define UPDATE_NOT_BUILT_IN 9
 #define NO_HELPING 10
+#define CLAIM_NOT_CHECKED 11
 
 typedef Bucket {
     byte state, taken;

@@ -70,7 +70,7 @@ proctype shaper()
            STEP;
            fan = links[ROOT];
            if
-           :: IS_FAN(fan) -> replace_fan()
+           :: IS_FAN(fan) -> replace_fan(false)
            :: else
            fi
         :: choose_key();
