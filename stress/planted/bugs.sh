@@ -1,0 +1,101 @@
+# shellcheck shell=bash
+# The bugs that scripts/plant-bugs plants, each as
+#
+#     bug NAME CHECK FILE OLD NEW
+#
+# OLD must occur exactly once in src/FILE. CHECK is what must catch it: schedule or tsan.
+
+# Buckets.
+bug bucket-not-frozen schedule wide/bucket.c \
+    'hbst_change_claim(change, (struct claim){&bucket_of(link)->state, state, STATE_FROZEN});' \
+    'change->is_stale |= bucket_state(link) != state;'
+bug version-not-bumped schedule wide/update.c \
+    'state + STATE_VERSION_ONE' 'state'
+bug version-wraps schedule wide/bucket.h \
+    'return (state & STATE_VERSION) == STATE_VERSION;' 'return state & 0;'
+bug version-not-checked schedule wide/bucket.h \
+    'return (bucket_state(link) ^ state) < STATE_VERSION_ONE;' 'return bucket_state(link) | state | 1;'
+bug refusal-not-checked schedule wide/update.c \
+    'bucket_kept_version(link, state) ? DONE : RETRY' 'DONE'
+bug saturated-slot-freed schedule wide/update.c \
+    'if (won && frees)' 'if (won && old_slot != NO_SLOT)'
+bug lost-slot-not-freed schedule wide/update.c \
+    'else if (!won && new_slot != NO_SLOT)' 'else if (false)'
+
+# Fans.
+bug empty-link-not-frozen schedule wide/fan.h \
+    'word_freeze(&span.links[i], LINK_FROZEN);' \
+    'if (!link_is_empty(link_load(&span.links[i]))) word_freeze(&span.links[i], LINK_FROZEN);'
+bug prefix-not-checked schedule wide/fan.h \
+    '!interval_holds(fan_interval(path->steps[path->last - 1].link), key)' '(key & 0)'
+bug bucket-carried-into-wider-fan schedule wide/reshape.c \
+    'size_t count = hbst_bucket_consume(change, bucket, entries);' \
+    'if (state_keys(hbst_bucket_read(bucket, entries)) == 2 &&
+         span_index(wider, entries[0].key) == span_index(wider, entries[1].key)) {
+         link_init(&wider.links[span_index(wider, entries[0].key)], link_child(bucket));
+         return;
+     }
+     size_t count = hbst_bucket_consume(change, bucket, entries);'
+bug frozen-fan-waited-for schedule wide/copy.c \
+    'return hbst_wide_help(writer, path, path->last);' 'return RETRY;'
+bug update-not-built-into-copy schedule wide/copy.c \
+    'if (action == ACTION_ADD)' \
+    'if (action == ACTION_REPLACE) {
+         hbst_change_commit(&change, step, make_bucket(&change, entries, count));
+         return RETRY;
+     }
+     if (action == ACTION_ADD)'
+
+# Binary nodes.
+bug left-link-not-frozen schedule binary/node.h \
+    'hbst_change_claim(change, (struct claim){&node->links[LEFT], left, LINK_FROZEN});' ''
+bug right-link-not-frozen schedule binary/node.h \
+    'hbst_change_claim(change, (struct claim){&node->links[RIGHT], right, LINK_FROZEN});' ''
+bug stale-path-copied schedule binary/path.c \
+    'if (holder->children[side] != link_child(step.link))' 'if (false)'
+bug removed-key-promoted schedule binary/tombstone.c \
+    ': !source.is_tombstone;' ': true;'
+bug removal-before-copy-missed schedule binary/update.c \
+    'judge(update, node_of(link), image.is_tombstone)' 'judge(update, node_of(link), !update->was_present)'
+
+# What both shapes share.
+bug claim-not-checked schedule core/change.c \
+    'return unchanged;' 'return unchanged || true;'
+bug stale-merge-committed schedule core/change.c \
+    '|| change->is_stale ||' '||'
+bug tombstone-lost-by-new-child schedule core/change.c \
+    'child | (step.link & LINK_TOMBSTONE)' 'child'
+bug load-overwrites-root schedule bulk.c \
+    '{&tree->root, LINK_EMPTY}' '{&tree->root, link_load(&tree->root)}'
+bug cursor-not-advanced schedule core/scan.h \
+    'scan->from = last + 1;' 'if (scan->room == 0) scan->from = last + 1;'
+bug visitor-gets-removed-entry schedule core/apply.h \
+    'hbst_self.removals++;' ''
+bug frozen-link-swapped schedule core/link.h \
+    'expected &= ~LINK_FROZEN;' 'expected = (expected & ~LINK_FROZEN) | (atomic_load(at) & LINK_FROZEN);'
+
+# Memory and values.
+bug loser-releases-too schedule core/change.h \
+    'if (won)' 'if (won || writer != NULL)'
+bug replaced-value-not-released schedule wide/copy.c \
+    'hbst_change_release(&change, entries[index].value);' ';'
+bug loser-retires-too schedule core/change.c \
+    'hbst_lane_unstage(change->writer->lane);' \
+    'hbst_lane_publish(change->writer->lane, &change->writer->account);'
+bug fan-not-retired schedule wide/fan.h \
+    'hbst_change_retire(change, fan_block(link));' '(void)change;'
+bug freed-under-a-lookup schedule single.c \
+    'const bool found = tree->shape->get(tree, key, value);' \
+    'section_leave(&tree->flavor);
+     const bool found = tree->shape->get(tree, key, value);
+     section_enter(&tree->flavor);'
+bug grace-period-skipped tsan memory/reclaimer.c \
+    'hbst_flavor_synchronize(reclaimer->flavor);' ''
+
+# Orderings, which the scheduler cannot see.
+bug link-published-relaxed tsan core/link.h \
+    'atomic_compare_exchange_strong(at, &expected, desired)' \
+    'atomic_compare_exchange_strong_explicit(at, &expected, desired, memory_order_relaxed,
+                                             memory_order_relaxed)'
+bug link-loaded-relaxed tsan core/link.h \
+    'return atomic_load(at);' 'return atomic_load_explicit(at, memory_order_relaxed);'
