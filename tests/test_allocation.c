@@ -290,3 +290,28 @@ TEST(a_load_past_the_limit_is_refused_whole)
     assert_int_equal(stats_of(f->tree).bytes, 0);
     assert_int_equal(hbst_load(f->tree, entries, 100), 0);
 }
+
+TEST(a_load_far_past_the_limit_gives_up_early)
+{
+    static struct hbst_entry entries[LIMIT];
+    for (size_t i = 0; i < LENGTH(entries); i++)
+        entries[i] = entry_of(i);
+    f->options.memory_limit = LIMIT;
+    use_heap(f);
+    assert_int_equal(hbst_load(f->tree, entries, LENGTH(entries)), -ENOMEM);
+    const size_t refused = f->heap.requests;
+    f->options.memory_limit = 0;
+    use_heap(f);
+    assert_int_equal(hbst_load(f->tree, entries, LENGTH(entries)), 0);
+    assert_true(refused < stats_of(f->tree).nodes / 4);
+}
+
+TEST_ON(HBST_WIDE, a_cache_that_lives_at_its_limit_stays_shallow)
+{
+    f->options.memory_limit = (size_t)1 << 20;
+    remake_tree(f);
+    for (uint64_t key = 0; key < 300000; key++)
+        while (hbst_insert(f->tree, key, NULL, NULL) != 0)
+            assert_int_equal(hbst_pop_first(f->tree, UINT64_MAX, NULL), 0);
+    assert_in_range(stats_of(f->tree).height, 2, 7);
+}

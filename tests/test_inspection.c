@@ -81,3 +81,32 @@ TEST(a_drawing_that_cannot_be_written_is_an_error)
     assert_int_equal(hbst_write_dot(f->tree, out), -EIO);
     fclose(out);
 }
+
+static void *remember_block(size_t size, size_t alignment, void *last)
+{
+    return *(void **)last = memset(aligned_alloc(alignment, size), 0, size);
+}
+
+static void free_block(void *block, size_t size, void *last)
+{
+    (void)size;
+    (void)last;
+    free(block);
+}
+
+TEST(verify_notices_a_key_that_was_scribbled_on)
+{
+    const uint64_t key = 0xabcdef;
+    void *node = NULL;
+    f->options.allocator = &(struct hbst_allocator){remember_block, free_block, &node};
+    f->options.key_bits = 24;
+    remake_tree(f);
+    add(f->tree, key);
+    uint64_t *word = node;
+    while (*word != key)
+        word++;
+    *word = BIT(40);
+    assert_int_equal(hbst_verify(f->tree), -EUCLEAN);
+    *word = key;
+    destroy_tree(f);
+}

@@ -162,7 +162,7 @@ TEST(create_reports_a_reclaimer_that_cannot_start)
 #if !UNDER_TSAN && !UNDER_QEMU
 enum { STORED = 1000, REMOVED_PER_FORK = 100 };
 
-struct readers {
+struct company {
     struct hbst *tree;
     atomic_size_t running;
     atomic_bool stop;
@@ -170,7 +170,7 @@ struct readers {
 
 static void *keep_reading(void *argument)
 {
-    struct readers *readers = argument;
+    struct company *readers = argument;
     REQUIRE(holds(readers->tree, STORED - 1));
     readers->running++;
     while (!readers->stop)
@@ -194,7 +194,7 @@ static pid_t fork_with_hooks(void)
 /* Forks with readers running and releases pending. Each process does so again, up to forks deep. */
 static void fork_repeatedly(struct fixture *f, unsigned forks)
 {
-    struct readers readers = {.tree = f->tree};
+    struct company readers = {.tree = f->tree};
     const pthread_t reader = start_thread(keep_reading, &readers);
     AWAIT(readers.running == 1);
     const size_t gone = STORED - hbst_count(f->tree);
@@ -221,6 +221,30 @@ TEST(parent_and_child_both_work_after_forking_twice)
     add_series(f->tree, 0, 1, STORED);
     fork_repeatedly(f, 2);
     assert_int_equal(hbst_count(f->tree), STORED - 2 * REMOVED_PER_FORK);
+}
+
+static void *keep_replacing(void *argument)
+{
+    struct company *writers = argument;
+    writers->running++;
+    for (uintptr_t value = 0; !writers->stop; value++)
+        REQUIRE(hbst_put(writers->tree, value % 7, (void *)value, NULL) >= 0);
+    return NULL;
+}
+
+TEST(a_child_can_destroy_a_tree_that_was_in_the_middle_of_an_update)
+{
+    struct company writers = {.tree = f->tree};
+    const pthread_t writer = start_thread(keep_replacing, &writers);
+    AWAIT(writers.running == 1);
+    for (unsigned forks = 0; forks < SCALED(200); forks++) {
+        const pid_t child = fork_with_hooks();
+        if (child == 0)
+            _exit(hbst_destroy(f->tree));
+        REQUIRE(child_succeeded(child));
+    }
+    writers.stop = true;
+    join_thread(writer);
 }
 
 TEST(a_child_can_make_its_own_trees)

@@ -32,6 +32,7 @@ static ALWAYS_INLINE void default_section_enter(void)
 {
     if (UNLIKELY(!default_is_registered()))
         hbst_rcu_register_default();
+    ASSUME(default_is_registered());
     urcu_bp_read_lock();
 }
 

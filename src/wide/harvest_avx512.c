@@ -78,6 +78,9 @@ static ALWAYS_INLINE WITH_AVX512 void write_least(const struct crop *crop, const
         (struct hbst_entry){rank ^ scan->flip, crop->values[lowest_bit(slots & crop->wanted)]};
 }
 
+/* Unoptimized, gcc's scatter is a macro that converts its mask carelessly. */
+#pragma GCC diagnostic ignored "-Wsign-conversion"
+
 /* An entry's place in the output is the number of ranks below its own. */
 static ALWAYS_INLINE WITH_AVX512 void write_sorted(const struct crop *crop, const struct scan *scan,
                                                    size_t count)
