@@ -37,7 +37,7 @@ struct score {
     _Atomic uint64_t *runs; /* shared with the jobs */
 };
 
-static _Noreturn void usage(const char *complaint)
+static _Noreturn void usage(const char *remark)
 {
     fprintf(stderr,
             "%s\n"
@@ -50,7 +50,7 @@ static _Noreturn void usage(const char *complaint)
             "  --replay PLAN   with --script and --shape: run this one schedule\n"
             "  --jobs N        processes at a time (one for each core)\n"
             "  --fail-fast     start no scenario after one has failed\n",
-            complaint);
+            remark);
     exit(2);
 }
 
@@ -92,6 +92,8 @@ static void read_option(struct settings *settings, int option)
         if (!plan_parse(&settings->plan, optarg))
             usage("--replay takes a plan as a failure prints it.");
         break;
+    case 'u':
+        usage("Runs the tiny library's calls under chosen schedules. See docs/testing.md.");
     default:
         usage("Unknown option.");
     }
@@ -99,15 +101,12 @@ static void read_option(struct settings *settings, int option)
 
 static struct settings read_settings(int argc, char **argv)
 {
-    static const struct option options[] = {{"effort", required_argument, NULL, 'e'},
-                                            {"seed", required_argument, NULL, 'd'},
-                                            {"jobs", required_argument, NULL, 'j'},
-                                            {"only", required_argument, NULL, 'o'},
-                                            {"shape", required_argument, NULL, 'h'},
-                                            {"script", required_argument, NULL, 's'},
-                                            {"replay", required_argument, NULL, 'r'},
-                                            {"fail-fast", no_argument, NULL, 'f'},
-                                            {0}};
+    static const struct option options[] = {
+        {"effort", required_argument, NULL, 'e'}, {"seed", required_argument, NULL, 'd'},
+        {"jobs", required_argument, NULL, 'j'},   {"only", required_argument, NULL, 'o'},
+        {"shape", required_argument, NULL, 'h'},  {"script", required_argument, NULL, 's'},
+        {"replay", required_argument, NULL, 'r'}, {"fail-fast", no_argument, NULL, 'f'},
+        {"help", no_argument, NULL, 'u'},         {0}};
     struct settings settings = {.effort = 1,
                                 .jobs = (uint64_t)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1),
                                 .only = "*",

@@ -87,6 +87,7 @@ const struct scenario scenarios[] = {
     {"load-beside-load", "| load 1 2 8 9 | load 2 3 | scan 0 9"},
     {"load-over-empty-nodes", "insert 1 2 | remove 1 load 4 5 6 7 | remove 2 insert 3"},
     {"compact-twice", ABOUT_TO_MERGE "put 0 0 0 0 | compact | compact"},
+    {"compact-beside-a-new-prefix", "insert 32 33 34 35 remove 35 | compact | insert 1"},
     {"pops", "insert 1 2 | pop_first | pop_first | pop_last"},
     {"pops-beside-inserts", ABOUT_TO_COLLAPSE "| pop_first | insert 3 pop_first"},
     {"remove_range", "insert 0 1 8 9 | remove_range 0 8 | put 1"},
@@ -96,6 +97,7 @@ const struct scenario scenarios[] = {
 
     /* Too little memory. */
     {"split-fails", "insert 0 1 8 | refuse 2 insert 9 | put 1 remove 8"},
+    {"widening-is-put-off", ABOUT_TO_WIDEN "| refuse 4 insert 4 | insert 12"},
     {"widening-fails", ABOUT_TO_WIDEN "| refuse 5 insert 4 | insert 12"},
     {"memory-limit", "memory_limit 128 insert 0 1 2 | insert 8 9 | put 1 remove 2"},
 
