@@ -36,7 +36,8 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
 
     const struct shape *shape = known.shape == HBST_WIDE ? hbst_wide_shape() : hbst_binary_shape();
     *made = (struct hbst){
-        .get = flavor.is_default ? shape->get_in_default_section : hbst_get_in_any_section,
+        .get = flavor.is_default && bare_sections_work() ? shape->get_in_bare_section
+                                                         : hbst_get_in_any_section,
         .shape = shape,
         .memory_limit = known.memory_limit,
         .key_bits = known.key_bits,

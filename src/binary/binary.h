@@ -5,7 +5,7 @@
 #include "binary/node.h"
 
 /* The members of struct shape. */
-get_fn hbst_binary_get, hbst_binary_get_in_default_section;
+get_fn hbst_binary_get, hbst_binary_get_in_bare_section;
 uint64_t hbst_binary_get_batch(const struct hbst *tree, const uint64_t *keys, size_t count,
                                void **values);
 int hbst_binary_depth(const struct hbst *tree, uint64_t key);

@@ -30,9 +30,14 @@ bool hbst_binary_get(const struct hbst *tree, uint64_t key, void **value)
     return get(tree, key, value);
 }
 
-bool hbst_binary_get_in_default_section(const struct hbst *tree, uint64_t key, void **value)
+static ALWAYS_INLINE enum glance glance(const struct hbst *tree, uint64_t key, void **value)
 {
-    return get_in_default_section(tree, key, value, get);
+    return get(tree, key, value) ? GLANCE_FOUND : GLANCE_ABSENT;
+}
+
+bool hbst_binary_get_in_bare_section(const struct hbst *tree, uint64_t key, void **value)
+{
+    return get_in_bare_section(tree, key, value, glance);
 }
 
 /* Takes all the lookups down one level at a time, so that each level's misses overlap. */

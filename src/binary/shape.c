@@ -20,7 +20,7 @@ const struct shape *hbst_binary_shape(void)
 {
     static const struct shape shape = {
         .get = hbst_binary_get,
-        .get_in_default_section = hbst_binary_get_in_default_section,
+        .get_in_bare_section = hbst_binary_get_in_bare_section,
         .get_batch = hbst_binary_get_batch,
         .scan = hbst_binary_scan,
         .depth = hbst_binary_depth,

@@ -1,5 +1,4 @@
-/* Wraps a shape's lookup in a read section of the default flavor, as one function without a frame.
- */
+/* Wraps a shape's lookup in a read section of the default flavor, as cheaply as can be. */
 #ifndef HBST_CORE_GET_H
 #define HBST_CORE_GET_H
 
@@ -9,15 +8,24 @@
 /* For any flavor and any thread. */
 bool hbst_get_in_any_section(const struct hbst *tree, uint64_t key, void **value);
 
-static ALWAYS_INLINE bool get_in_default_section(const struct hbst *tree, uint64_t key,
-                                                 void **value, get_fn *get)
+/* What a shape's quick look found. In doubt, it leaves the answer to the full lookup. */
+enum glance { GLANCE_ABSENT, GLANCE_FOUND, GLANCE_IN_DOUBT };
+
+typedef enum glance glance_fn(const struct hbst *tree, uint64_t key, void **value);
+
+/* Only where bare_sections_work. Every rare case is a tail call, so this needs no frame. */
+static ALWAYS_INLINE bool get_in_bare_section(const struct hbst *tree, uint64_t key, void **value,
+                                              glance_fn *glance)
 {
-    if (UNLIKELY(!default_is_registered()))
-        return hbst_get_in_any_section(tree, key, value);
-    default_section_enter();
-    const bool found = get(tree, key, value);
-    default_section_leave();
-    return found;
+    struct urcu_bp_reader *reader = *hbst_self.bp_reader;
+    if (LIKELY(reader != NULL)) {
+        const unsigned long outer = bare_section_enter(reader);
+        const enum glance result = glance(tree, key, value);
+        bare_section_leave(reader, outer);
+        if (LIKELY(result != GLANCE_IN_DOUBT))
+            return result == GLANCE_FOUND;
+    }
+    return hbst_get_in_any_section(tree, key, value);
 }
 
 #endif

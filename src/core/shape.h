@@ -31,7 +31,7 @@ typedef bool get_fn(const struct hbst *tree, uint64_t key, void **value);
 
 struct shape {
     get_fn *get;
-    get_fn *get_in_default_section; /* opens its own */
+    get_fn *get_in_bare_section; /* opens its own */
     /* Looks up at most LOOKUP_BATCH keys. Sets every value, and a bit for each key found. */
     uint64_t (*get_batch)(const struct hbst *tree, const uint64_t *keys, size_t count,
                           void **values);

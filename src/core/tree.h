@@ -56,6 +56,8 @@ static inline struct writer *tree_writer(struct hbst *tree)
 /* After a read section in which the writer may have retired something. */
 static inline void writer_yield_to_reclaimer(struct writer *writer)
 {
+    if (UNLIKELY(writer->lane->has_news))
+        hbst_lane_alert(writer->lane);
     if (UNLIKELY(writer->lane->congested))
         hbst_domain_throttle(writer->tree->domain, writer->lane);
 }

@@ -42,8 +42,7 @@ void hbst_lane_unstage(struct lane *lane)
     lane->staged_bytes = lane->staged_weight = 0;
 }
 
-/* Returns whether the reclaimer should cut its nap short. */
-static bool report(struct lane *lane)
+static void report(struct lane *lane)
 {
     atomic_fetch_add_explicit(&lane->reclaimer->backlog, lane->unreported_weight,
                               memory_order_relaxed);
@@ -52,7 +51,7 @@ static bool report(struct lane *lane)
     lane->congested = backlog > lane->backlog_limit;
     if (!lane->congested)
         lane->seen_progress_at = 0;
-    return backlog >= BACKLOG_WORTH_A_PASS;
+    lane->has_news = backlog >= BACKLOG_WORTH_A_PASS;
 }
 
 void hbst_lane_publish(struct lane *lane, struct account *account)
@@ -65,10 +64,18 @@ void hbst_lane_publish(struct lane *lane, struct account *account)
     lane->staged_bytes = lane->staged_weight = 0;
     hbst_queue_publish(&lane->queue);
 
-    const bool urgent = lane->unreported_weight >= REPORT_WEIGHT && report(lane);
+    if (lane->unreported_weight >= REPORT_WEIGHT)
+        report(lane);
     /* Pairs with the store in rest(): it sees our items, or we see that it sleeps. */
-    const uint32_t state = atomic_load(&lane->reclaimer->state);
-    if (state == RECLAIMER_ASLEEP || (state == RECLAIMER_NAPPING && urgent))
+    if (atomic_load(&lane->reclaimer->state) == RECLAIMER_ASLEEP)
+        hbst_reclaimer_wake(lane->reclaimer);
+}
+
+void hbst_lane_alert(struct lane *lane)
+{
+    lane->has_news = false;
+    /* If this misses a nap that is just beginning, the next report will not. */
+    if (atomic_load_explicit(&lane->reclaimer->state, memory_order_relaxed) == RECLAIMER_NAPPING)
         hbst_reclaimer_wake(lane->reclaimer);
 }
 

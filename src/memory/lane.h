@@ -11,6 +11,7 @@ struct lane {
     int64_t staged_bytes, staged_weight;
     int64_t unreported_weight; /* published, but not yet in the reclaimer's backlog */
     bool congested;            /* the writer owes a call to hbst_lane_throttle */
+    bool has_news;             /* the writer owes a call to hbst_lane_alert */
     int64_t seen_progress, seen_progress_at;
 };
 
@@ -21,6 +22,12 @@ struct lane *hbst_lane_open(struct reclaimer *reclaimer, uint32_t seat, int64_t 
 bool hbst_lane_stage(struct lane *lane, struct retired item);
 void hbst_lane_unstage(struct lane *lane);
 void hbst_lane_publish(struct lane *lane, struct account *account);
+
+/*
+ * Cuts the reclaimer's nap short. Best called outside a read section: the reclaimer may take over
+ * the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.
+ */
+void hbst_lane_alert(struct lane *lane);
 
 /* Delays the caller, for a bounded time, while the reclaimer is behind but moving. */
 void hbst_lane_throttle(struct lane *lane);

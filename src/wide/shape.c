@@ -40,7 +40,7 @@ static void view_node(link_t link, struct interval interval, struct node_view *v
     }                                                                                              \
     static const struct shape shape_##name = {                                                     \
         .get = hbst_wide_get_##variant,                                                            \
-        .get_in_default_section = hbst_wide_get_in_default_section_##variant,                      \
+        .get_in_bare_section = hbst_wide_get_in_bare_section_##variant,                            \
         .get_batch = hbst_wide_get_batch_##variant,                                                \
         .scan = scan_##name,                                                                       \
         .depth = hbst_wide_depth,                                                                  \

@@ -6,7 +6,7 @@
 
 /* The members of struct shape that come in a variant for each instruction set. */
 #define DECLARE_VARIANT(variant)                                                                   \
-    get_fn hbst_wide_get_##variant, hbst_wide_get_in_default_section_##variant;                    \
+    get_fn hbst_wide_get_##variant, hbst_wide_get_in_bare_section_##variant;                       \
     uint64_t hbst_wide_get_batch_##variant(const struct hbst *tree, const uint64_t *keys,          \
                                            size_t count, void **values);                           \
     enum outcome hbst_wide_update_##variant(struct writer *writer, struct update *update)
