@@ -9,7 +9,7 @@
 enum reclaimer_state { RECLAIMER_WORKING, RECLAIMER_NAPPING, RECLAIMER_ASLEEP };
 
 /* A backlog of this weight ends a nap. A short wait keeps the heap small, and its blocks warm. */
-#define BACKLOG_WORTH_A_PASS (INT64_C(512) << 10)
+#define BACKLOG_WORTH_A_PASS (INT64_C(1) << 20)
 
 struct reclaimer {
     /* Read at each retirement, and written a few times a pass. */

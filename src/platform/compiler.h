@@ -30,7 +30,11 @@ static inline unsigned bit_length(uint64_t bits)
 
 static inline unsigned bit_count(uint64_t bits)
 {
-    return (unsigned)__builtin_popcountll(bits);
+    /* For x86-64 without POPCNT the builtin is a call. Where there is one, compilers spot this. */
+    bits -= (bits >> 1) & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + ((bits >> 2) & UINT64_C(0x3333333333333333));
+    bits = (bits + (bits >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f);
+    return (unsigned)(bits * UINT64_C(0x0101010101010101) >> 56);
 }
 
 static inline uint64_t bit_at(unsigned position)

@@ -72,13 +72,16 @@ static enum outcome add_bucket(struct writer *writer, const struct path *path,
                           fan_weight(step.link) + 1);
 
     const enum outcome outcome = hbst_change_commit(&change, step, child);
-    if (outcome == DONE)
-        hbst_wide_after_growth(writer, entry.key);
+    if (outcome == DONE && link_is_fan(step.link))
+        hbst_wide_after_new_fan(writer, entry.key);
+    else if (outcome == DONE)
+        hbst_wide_after_new_bucket(writer, path);
     return outcome;
 }
 
 static enum outcome replace_bucket(struct writer *writer, struct step step, struct update *update)
 {
+    prefetch_node(step.link);
     struct change change;
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS + 1];
@@ -105,7 +108,7 @@ static enum outcome replace_bucket(struct writer *writer, struct step step, stru
         count > BUCKET_KEYS ? split(&change, entries, count) : make_bucket(&change, entries, count);
     const enum outcome outcome = hbst_change_commit(&change, step, child);
     if (outcome == DONE && count > BUCKET_KEYS)
-        hbst_wide_after_growth(writer, update->key);
+        hbst_wide_after_new_fan(writer, update->key);
     else if (outcome == DONE && action == ACTION_REMOVE)
         hbst_wide_after_shrinkage(writer, update->key);
     return outcome;

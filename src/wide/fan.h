@@ -88,6 +88,12 @@ static inline struct block fan_block(link_t link)
     return (struct block){fan_of(link), fan_size(fan_width(link))};
 }
 
+/* All of a bucket, or the start of a fan. */
+static ALWAYS_INLINE void prefetch_node(link_t link)
+{
+    prefetch_block(link_node(link), link_is_fan(link) ? CACHE_LINE : bucket_block(link).size);
+}
+
 static inline struct span fan_span(link_t link)
 {
     return (struct span){fan_of(link)->links, fan_of(link)->low, fan_width(link), fan_shift(link)};

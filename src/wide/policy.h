@@ -26,7 +26,7 @@ enum {
 /* A growing bucket gets a line more than it needs, which halves the copying. */
 static inline unsigned growing_capacity(const struct hbst *tree, size_t keys)
 {
-    return capacity_for(keys >= 10 && tree->memory_limit == 0 ? keys + 4 : keys);
+    return capacity_for(keys >= 6 && tree->memory_limit == 0 ? keys + 4 : keys);
 }
 
 static inline bool bucket_is_oversized(link_t link, size_t keys)

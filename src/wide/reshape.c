@@ -93,6 +93,7 @@ static link_t widen(struct change *change, struct span span, unsigned bits, uint
     const link_t fan = fan_make(change, span.low, span.width + bits, span.shift - bits, keys);
     for (size_t i = 0; i < span_length(span) && !change->failed; i++) {
         const link_t child = link_load(&span.links[i]);
+        prefetch_node(link_load(&span.links[(i + 2) % span_length(span)]));
         if (link_is_fan(child))
             spread_fan(change, fan_span(fan), child);
         else if (!link_is_empty(child))

@@ -46,12 +46,24 @@ static ALWAYS_INLINE bool publish(link_t link, uint64_t state, int new_slot, int
     return won;
 }
 
+/* Each CAS waits for the misses before it, so start them all together. */
+static ALWAYS_INLINE void prefetch_bucket(link_t link, const struct update *update)
+{
+    if (update->if_present != ACTION_NONE) {
+        prefetch_node(link);
+        return;
+    }
+    /* An insert needs only a free slot, and as a rule those are the last few. */
+    const struct slot *last = &bucket_slots(link)[bucket_capacity(link) - 1];
+    for (size_t line = 0; line < 3; line++)
+        __builtin_prefetch((const void *)((uintptr_t)last - line * CACHE_LINE), 1);
+}
+
 static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, const struct path *path,
                                                 struct update *update, match_fn *match)
 {
     const link_t link = path->steps[path->last].link;
-    /* Each CAS waits for the misses before it, so start them all together. */
-    prefetch_block(bucket_of(link), bucket_block(link).size);
+    prefetch_bucket(link, update);
 
     const uint64_t state = bucket_state(link);
     const int old_slot = bucket_find(link, state, update->key, match);

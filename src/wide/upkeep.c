@@ -68,16 +68,27 @@ static enum outcome tighten_bucket(struct writer *writer, const struct path *pat
                               hbst_bucket_make(&change, entries, count, capacity_for(count)));
 }
 
-void hbst_wide_after_growth(struct writer *writer, uint64_t key)
+static enum outcome review_for_growth(struct writer *writer, const struct path *path, size_t level)
+{
+    const link_t fan = path->steps[level].link;
+    return fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan)
+               ? review_fan(writer, path, level, FIT_LOOSE)
+               : DONE;
+}
+
+/* No key has gone deeper, so only the nearest fan can have much to learn. */
+void hbst_wide_after_new_bucket(struct writer *writer, const struct path *path)
+{
+    if (path->last > 0)
+        review_for_growth(writer, path, path->last - 1);
+}
+
+void hbst_wide_after_new_fan(struct writer *writer, uint64_t key)
 {
     struct path path;
     fans_descend(writer->tree, key, &path);
-    enum outcome outcome = DONE;
-    for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
-        const link_t fan = path.steps[level].link;
-        if (fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan))
-            outcome = review_fan(writer, &path, level, FIT_LOOSE);
-    }
+    for (size_t level = path.last; level-- > 0 && review_for_growth(writer, &path, level) == DONE;)
+        continue;
 }
 
 static enum outcome shrink(struct writer *writer, uint64_t key)

@@ -38,7 +38,8 @@ enum outcome hbst_wide_replace_fan(struct writer *writer, struct step step, enum
 enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size_t level);
 
 /* After an update took effect: reshapes the nodes on the path to key, where that is due. */
-void hbst_wide_after_growth(struct writer *writer, uint64_t key);
+void hbst_wide_after_new_bucket(struct writer *writer, const struct path *path);
+void hbst_wide_after_new_fan(struct writer *writer, uint64_t key);
 void hbst_wide_after_shrinkage(struct writer *writer, uint64_t key);
 
 #endif
