@@ -43,7 +43,7 @@ static void *take_from_shelf(struct shelf *shelf, size_t size)
     void *block = shelf->blocks[shelf->next++];
     /* Freed blocks are cold, and the CAS that publishes one waits for its stores. */
     if (shelf->next < shelf->end)
-        prefetch_block(shelf->blocks[shelf->next], size);
+        prefetch_block((uintptr_t)shelf->blocks[shelf->next], size);
     return block;
 }
 

@@ -53,10 +53,11 @@ static inline size_t round_up(size_t size, size_t power_of_two)
     return (size + power_of_two - 1) & ~(power_of_two - 1);
 }
 
-static ALWAYS_INLINE void prefetch_block(const void *block, size_t size)
+/* Takes a number, since the lines may lie outside any object. */
+static ALWAYS_INLINE void prefetch_block(uintptr_t address, size_t size)
 {
     for (size_t offset = 0; offset < size; offset += CACHE_LINE)
-        __builtin_prefetch((const char *)block + offset);
+        __builtin_prefetch((const void *)(address + offset));
 }
 
 #endif

@@ -88,10 +88,17 @@ static inline struct block fan_block(link_t link)
     return (struct block){fan_of(link), fan_size(fan_width(link))};
 }
 
-/* All of a bucket, or the start of a fan. */
+/* All of a bucket, or the start of a fan. A few lines too many cost less than a mispredicted loop.
+ */
 static ALWAYS_INLINE void prefetch_node(link_t link)
 {
-    prefetch_block(link_node(link), link_is_fan(link) ? CACHE_LINE : bucket_block(link).size);
+    const size_t size = link_is_fan(link) ? 0 : bucket_block(link).size, stride = 4 * CACHE_LINE;
+    const uintptr_t node = (uintptr_t)link_node(link);
+    prefetch_block(node, stride);
+    if (size > stride)
+        prefetch_block(node + stride, stride);
+    if (size > 2 * stride)
+        prefetch_block(node + 2 * stride, stride + CACHE_LINE);
 }
 
 static inline struct span fan_span(link_t link)

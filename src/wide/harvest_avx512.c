@@ -13,7 +13,7 @@ struct crop {
     size_t vectors;
     uint64_t wanted;
     _Alignas(__m512i) uint64_t ranks[SIMD_LANES];
-    _Alignas(__m512i) void *values[SIMD_LANES];
+    _Alignas(__m512i) struct hbst_entry entries[SIMD_LANES];
 };
 
 static ALWAYS_INLINE WITH_AVX512 __m512i splat(uint64_t number)
@@ -23,21 +23,22 @@ static ALWAYS_INLINE WITH_AVX512 __m512i splat(uint64_t number)
 
 static ALWAYS_INLINE WITH_AVX512 __mmask8 read_vector(const struct slot *slots, __mmask8 live,
                                                       const struct scan *scan, uint64_t *ranks,
-                                                      void **values)
+                                                      struct hbst_entry *entries)
 {
-    /* A masked load touches nothing beyond the live slots, and so nothing beyond the bucket. */
+    /* A masked load reads nothing beyond the live slots, but would still miss the cache there. */
     const uint32_t words = _pdep_u32(live, 0x5555) * 3;
+    const struct slot *second_half = slots + (words >> LANES != 0 ? LANES / 2 : 0);
     TEST_STEP();
     const __m512i low = _mm512_maskz_loadu_epi64((__mmask8)words, slots);
-    const __m512i high = _mm512_maskz_loadu_epi64((__mmask8)(words >> LANES), slots + LANES / 2);
-    const __m512i even = _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14);
-    const __m512i odd = _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15);
+    const __m512i high = _mm512_maskz_loadu_epi64((__mmask8)(words >> LANES), second_half);
+    _mm512_store_si512(entries, low);
+    _mm512_store_si512(entries + LANES / 2, high);
 
+    const __m512i even = _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14);
     const __m512i rank = _mm512_permutex2var_epi64(low, even, high) ^ splat(scan->flip);
     const __mmask8 wanted = _mm512_mask_cmple_epu64_mask(
         live, _mm512_sub_epi64(rank, splat(scan->from)), splat(scan->to - scan->from));
     _mm512_store_si512(ranks, _mm512_mask_mov_epi64(splat(UINT64_MAX), wanted, rank));
-    _mm512_store_si512(values, _mm512_permutex2var_epi64(low, odd, high));
     return wanted;
 }
 
@@ -45,15 +46,14 @@ static ALWAYS_INLINE WITH_AVX512 void read_wanted(link_t link, const struct scan
                                                   struct crop *crop)
 {
     uint64_t state;
-    /* Known from the link, so no branch waits for the bucket to arrive. */
-    crop->vectors = (bucket_capacity(link) + LANES - 1) / LANES;
     do {
         state = bucket_state(link);
+        crop->vectors = (bit_length(state & STATE_LIVE) + LANES - 1) / LANES;
         crop->wanted = 0;
         for (size_t first = 0; first < crop->vectors * LANES; first += LANES)
             crop->wanted |=
                 (uint64_t)read_vector(bucket_slots(link) + first, (__mmask8)(state >> first), scan,
-                                      &crop->ranks[first], &crop->values[first])
+                                      &crop->ranks[first], &crop->entries[first])
                 << first;
         /* Makes those acquire loads, which pair with slot_fill. */
         atomic_thread_fence(memory_order_acquire);
@@ -74,33 +74,31 @@ static ALWAYS_INLINE WITH_AVX512 void write_least(const struct crop *crop, const
     uint64_t slots = 0;
     for (size_t v = 0; v < crop->vectors; v++)
         slots |= (uint64_t)_mm512_cmpeq_epu64_mask(ranks_in(crop, v), splat(rank)) << v * LANES;
-    *scan->out =
-        (struct hbst_entry){rank ^ scan->flip, crop->values[lowest_bit(slots & crop->wanted)]};
+    *scan->out = crop->entries[lowest_bit(slots & crop->wanted)];
 }
-
-/* Unoptimized, gcc's scatter is a macro that converts its mask carelessly. */
-#pragma GCC diagnostic ignored "-Wsign-conversion"
 
 /* An entry's place in the output is the number of ranks below its own. */
 static ALWAYS_INLINE WITH_AVX512 void write_sorted(const struct crop *crop, const struct scan *scan,
                                                    size_t count)
 {
-    const __m512i words_per_entry = splat(2), end = splat(2 * count), flip = splat(scan->flip);
-    struct hbst_entry *out = scan->out;
+    struct hbst_entry discarded;
+    const __m512i step = splat(sizeof discarded), nowhere = splat((uintptr_t)&discarded);
+    const __m512i start = splat((uintptr_t)scan->out), end = splat((uintptr_t)(scan->out + count));
     for (size_t v = 0; v < crop->vectors; v++) {
         const __m512i own = ranks_in(crop, v);
-        __m512i place = _mm512_setzero_si512();
+        __m512i place = start;
         for (size_t other = 0; other < crop->vectors; other++)
             for (size_t lane = 0; lane < LANES; lane++)
                 place = _mm512_mask_add_epi64(
                     place, _mm512_cmpgt_epu64_mask(own, splat(crop->ranks[other * LANES + lane])),
-                    place, words_per_entry);
+                    place, step);
 
         const __mmask8 fits =
             _mm512_mask_cmplt_epu64_mask((__mmask8)(crop->wanted >> v * LANES), place, end);
-        _mm512_mask_i64scatter_epi64(&out->key, fits, place, own ^ flip, sizeof(uint64_t));
-        _mm512_mask_i64scatter_epi64(&out->value, fits, place,
-                                     _mm512_load_si512(&crop->values[v * LANES]), sizeof(uint64_t));
+        _Alignas(__m512i) struct hbst_entry *places[LANES];
+        _mm512_store_si512(places, _mm512_mask_mov_epi64(nowhere, fits, place));
+        for (size_t lane = 0; lane < LANES; lane++)
+            *places[lane] = crop->entries[v * LANES + lane];
     }
 }
 

@@ -45,7 +45,7 @@ static ALWAYS_INLINE enum glance glance(const struct hbst *tree, uint64_t key, v
     /* The slot is often in one of these. Past the end of a small bucket, a prefetch does no harm.
      */
     for (size_t line = 1; line <= PREFETCHED_LINES; line++)
-        __builtin_prefetch((char *)bucket_of(link) + line * CACHE_LINE, 0, 2);
+        __builtin_prefetch((const void *)((uintptr_t)bucket_of(link) + line * CACHE_LINE), 0, 2);
     const uint64_t state = bucket_state(link);
     return glance_at(link, state, bucket_candidates(link, state, key, match), key, value);
 }

@@ -27,7 +27,7 @@ static bool harvest_lined_up(struct walk *walk)
 
 static ALWAYS_INLINE bool line_up(struct walk *walk, link_t bucket)
 {
-    prefetch_block(bucket_of(bucket), bucket_block(bucket).size);
+    prefetch_node(bucket);
     /* A walk starts in the middle of its first bucket. */
     walk->likely_keys += bucket_capacity(bucket) * (walk->count == 0 ? 2 : 3) / 4;
     walk->buckets[walk->count++] = bucket;

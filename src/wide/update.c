@@ -55,8 +55,7 @@ static ALWAYS_INLINE void prefetch_bucket(link_t link, const struct update *upda
     }
     /* An insert needs only a free slot, and as a rule those are the last few. */
     const struct slot *last = &bucket_slots(link)[bucket_capacity(link) - 1];
-    for (size_t line = 0; line < 3; line++)
-        __builtin_prefetch((const void *)((uintptr_t)last - line * CACHE_LINE), 1);
+    prefetch_block((uintptr_t)last - 2 * CACHE_LINE, 3 * CACHE_LINE);
 }
 
 static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, const struct path *path,
