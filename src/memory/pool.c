@@ -6,7 +6,7 @@
 #include <sched.h>
 #include <unistd.h>
 
-enum { MAX_ARENAS = 16, CORES_PER_ARENA = TUNED(4, 1) };
+enum { MAX_ARENAS = 16, CORES_PER_ARENA = TUNED(4, 1), SHELF_BYTES = 16 << 10 };
 
 /* An arena is a pair of heaps, for small blocks and for whole lines, that a few cores share. */
 static struct heap heaps[2 * MAX_ARENAS];
@@ -36,7 +36,8 @@ static void *take_from_shelf(struct shelf *shelf, size_t size)
 {
     if (shelf->next == shelf->end) {
         shelf->next = 0;
-        shelf->end = hbst_heap_allocate(nearest_heap(size), size, shelf->blocks, POOL_SHELF_BLOCKS);
+        shelf->end = hbst_heap_allocate(nearest_heap(size), size, shelf->blocks,
+                                        MIN(SHELF_BYTES / size, POOL_SHELF_BLOCKS));
         if (shelf->end == 0)
             return NULL;
     }

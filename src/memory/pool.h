@@ -9,7 +9,7 @@
 #define POOL_SMALL_BLOCK (CACHE_LINE / 2)
 #define POOL_LARGEST_BLOCK (PAGE_GRANULES * CACHE_LINE)
 
-enum { ADDRESS_BITS = 48, POOL_CACHED_SIZES = 14, POOL_SHELF_BLOCKS = 16, DISPOSAL_BLOCKS = 64 };
+enum { ADDRESS_BITS = 48, POOL_CACHED_SIZES = 14, POOL_SHELF_BLOCKS = 48, DISPOSAL_BLOCKS = 64 };
 
 /* One thread's stock of blocks, by size in lines. It spares most allocations the heap's lock. */
 struct pool_cache {

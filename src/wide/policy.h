@@ -23,10 +23,12 @@ enum {
     FAN_WATCHED_WIDTH = 3,
 };
 
-/* A growing bucket gets a line more than it needs, which halves the copying. */
+/* A growing bucket gets a line or two more than it needs, which saves most of the copying. */
 static inline unsigned growing_capacity(const struct hbst *tree, size_t keys)
 {
-    return capacity_for(keys >= 6 && tree->memory_limit == 0 ? keys + 4 : keys);
+    if (keys < 6 || tree->memory_limit != 0)
+        return capacity_for(keys);
+    return capacity_for(keys + (keys < 14 ? 4 : 8));
 }
 
 static inline bool bucket_is_oversized(link_t link, size_t keys)
