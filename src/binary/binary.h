@@ -23,7 +23,8 @@ enum descent { TO_THE_KEY, TO_THE_END };
 struct interval hbst_binary_descend(struct hbst *tree, uint64_t key, enum descent descent,
                                     struct path *path);
 
-/* Consumes the holder of the path's link at level, and returns its image with child in that link.
+/* Consumes the holder of the path's link at level, and makes its image with child in that link.
+ * Returns false if the link has changed.
  */
 bool hbst_binary_relink(struct change *change, const struct path *path, size_t level, link_t child,
                         struct image *holder);

@@ -39,10 +39,7 @@ enum outcome hbst_binary_commit(struct change *change, const struct path *path, 
 {
     for (; link_is_frozen(path->steps[level].link); level--) {
         struct image holder;
-        if (!hbst_binary_relink(change, path, level, child, &holder)) {
-            hbst_change_abandon(change);
-            return RETRY;
-        }
+        hbst_binary_relink(change, path, level, child, &holder); /* frozen, so unchanged */
         child = node_make(change, holder);
     }
     return hbst_change_commit(change, path->steps[level], child);
