@@ -183,10 +183,10 @@ int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument);
 void hbst_read_lock(const struct hbst *tree);
 
 /**
- * Closes the read section that the thread opened last. Closing the outermost one applies any
- * back-pressure that the updates inside it were spared.
+ * Closes the read section that the thread opened last.
  *
- * Progress: wait-free.
+ * Progress: wait-free, except that the outermost one applies any back-pressure that the updates
+ * inside it were spared.
  */
 void hbst_read_unlock(const struct hbst *tree);
 

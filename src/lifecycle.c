@@ -136,8 +136,9 @@ void hbst_read_unlock(const struct hbst *tree)
         default_section_leave();
     else
         section_leave(&tree->flavor);
-    if (--hbst_self.holds == 0 && UNLIKELY(hbst_self.creditor != NULL))
-        hbst_domain_settle();
+    if (--hbst_self.holds == 0 && hbst_self.seat != NULL &&
+        UNLIKELY(hbst_self.seat->put_off != NULL))
+        hbst_lanes_attend_put_off(hbst_self.seat);
 }
 
 void hbst_before_fork(void)

@@ -228,6 +228,25 @@ TEST(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
         }
 }
 
+/* Where the memory runs out decides which reshaping fails halfway, so try many places. */
+TEST_ON(HBST_WIDE, a_failed_reshaping_never_keeps_a_tree_from_being_emptied)
+{
+    for (uint64_t seed = 0; seed < SCALED(3000); seed++) {
+        use_heap(f);
+        f->heap.capacity = 3000 + scramble(seed) % 6000;
+        for (uint64_t i = 0, round = 0; round < 4; round++) {
+            for (unsigned refusals = 0; refusals < 200; i++)
+                refusals +=
+                    hbst_insert(f->tree, seed % 2 ? i : scramble(seed << 32 | i), NULL, NULL) != 0;
+            assert_int_equal(hbst_barrier(f->tree), 0);
+        }
+        for (unsigned refusals = 0; hbst_count(f->tree) > 0;) {
+            refusals = hbst_pop_first(f->tree, UINT64_MAX, NULL) == 0 ? 0 : refusals + 1;
+            assert_true(refusals == 0 || (refusals < 5 && hbst_barrier(f->tree) == 0));
+        }
+    }
+}
+
 /* Returns how many keys went in. */
 static size_t fill_to_the_limit(struct fixture *f)
 {

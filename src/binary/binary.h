@@ -23,7 +23,8 @@ enum descent { TO_THE_KEY, TO_THE_END };
 struct interval hbst_binary_descend(struct hbst *tree, uint64_t key, enum descent descent,
                                     struct path *path);
 
-/* Consumes the holder of the path's link at level, and makes its image with child in that link.
+/*
+ * Consumes the holder of the path's link at level, and makes its image with child in that link.
  * Returns false if the link has changed.
  */
 bool hbst_binary_relink(struct change *change, const struct path *path, size_t level, link_t child,
@@ -36,7 +37,7 @@ enum outcome hbst_binary_commit(struct change *change, const struct path *path, 
 /* Gives the topmost tombstone above key, which has just been added, to that key. */
 void hbst_binary_reuse_tombstone(struct writer *writer, uint64_t key);
 
-/* Hard-deletes as much as must go, now that the key of update is a tombstone. */
-void hbst_binary_tidy(struct writer *writer, const struct update *update);
+/* Hard-deletes as much as must go, now that key has left a tombstone. */
+void hbst_binary_tidy(struct writer *writer, uint64_t key, bool may_be_lazy);
 
 #endif

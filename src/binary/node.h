@@ -39,8 +39,7 @@ static inline unsigned node_width(link_t link)
     return link_tag_b(link);
 }
 
-/* Comparing a key with the hidden midpoint is testing one bit. Under width 0 both sides are empty.
- */
+/* Comparing with the hidden midpoint is testing one bit. Under width 0 both sides are empty. */
 static inline enum side node_side(link_t link, uint64_t key)
 {
     return (enum side)((key >> (node_width(link) - 1) % 64) & 1);

@@ -65,7 +65,7 @@ void hbst_binary_reuse_tombstone(struct writer *writer, uint64_t key)
     const struct image source = node_image(path.steps[path.last].link);
     /* A key with children leaves a tombstone in its turn, which may have no right to stay. */
     if (promote(writer, &path, top) == DONE && image_child_count(&source) > 0)
-        hbst_binary_tidy(writer, &(struct update){.key = key});
+        hbst_binary_tidy(writer, key, true);
 }
 
 /* Hard-deletes the tombstone at level, or one that stands in the way below it. */
@@ -121,14 +121,14 @@ static bool may_stay_lazy(struct writer *writer)
     return false;
 }
 
-void hbst_binary_tidy(struct writer *writer, const struct update *update)
+void hbst_binary_tidy(struct writer *writer, uint64_t key, bool may_be_lazy)
 {
     /* Under a memory limit a tombstone would keep a new key out. */
     const bool is_limited = writer->tree->memory_limit != 0;
-    if (!is_limited && !update->no_tombstone && may_stay_lazy(writer))
+    if (!is_limited && may_be_lazy && may_stay_lazy(writer))
         return;
     struct interval end;
-    while (purge_one(writer, update->key, is_limited ? EVERY_ONE : UNLESS_FORKED, &end) == RETRY)
+    while (purge_one(writer, key, is_limited ? EVERY_ONE : UNLESS_FORKED, &end) == RETRY)
         continue;
 }
 

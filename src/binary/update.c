@@ -95,6 +95,6 @@ enum outcome hbst_binary_update(struct writer *writer, struct update *update)
     if (!update->was_present && passes_tombstone(&path))
         hbst_binary_reuse_tombstone(writer, update->key);
     else if (update->if_present == ACTION_REMOVE)
-        hbst_binary_tidy(writer, update);
+        hbst_binary_tidy(writer, update->key, !update->no_tombstone);
     return DONE;
 }

@@ -2,10 +2,10 @@
  * A change to the tree that one CAS publishes: the nodes it makes, and those it replaces.
  *
  * A node must be frozen before it is replaced, but a key cannot be removed from a frozen node
- * without memory for a copy. So a change only claims the old nodes while it builds, and freezes
- * them once it has all that it needs; if one has changed by then, the attempt is lost. A failure
- * sticks to the change, so that a builder can carry on with an empty link and leave the rest to the
- * commit.
+ * without memory for a copy. So as a rule a change only claims the nodes that hold keys while it
+ * builds, and freezes them once it has all that it needs; if one has changed by then, the attempt
+ * is lost. A failure sticks to the change, so that a builder can carry on with an empty link and
+ * leave the rest to the commit.
  */
 #ifndef HBST_CORE_CHANGE_H
 #define HBST_CORE_CHANGE_H

@@ -1,5 +1,4 @@
-/* What the public calls need from a shape. Unless it says otherwise, each runs in a read section.
- */
+/* What the public calls need from a shape. Each runs in a read section, unless it says not. */
 #ifndef HBST_CORE_SHAPE_H
 #define HBST_CORE_SHAPE_H
 

@@ -23,8 +23,7 @@ struct hbst {
     _Alignas(CACHE_LINE) _Atomic int64_t limited_bytes;
 };
 
-/* One seat's dealings with one tree. The counters are differences: only their sums mean anything.
- */
+/* One seat's dealings with one tree. Only the sums of the counters mean anything. */
 struct writer {
     struct hbst *tree;
     struct lane *lane;
@@ -56,10 +55,8 @@ static inline struct writer *tree_writer(struct hbst *tree)
 /* After a read section in which the writer may have retired something. */
 static inline void writer_yield_to_reclaimer(struct writer *writer)
 {
-    if (UNLIKELY(writer->lane->has_news))
-        hbst_lane_alert(writer->lane);
-    if (UNLIKELY(writer->lane->congested))
-        hbst_domain_throttle(writer->tree->domain, writer->lane);
+    if (UNLIKELY(writer->lane->is_backed_up))
+        hbst_lane_attend(writer->lane);
 }
 
 static inline bool tree_admits(const struct hbst *tree, uint64_t key)

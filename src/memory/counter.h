@@ -1,5 +1,4 @@
-/* A counter that one thread changes and any may read. It orders nothing, and takes no lock prefix.
- */
+/* A counter that one thread changes and any may read. It orders nothing, and locks nothing. */
 #ifndef HBST_MEMORY_COUNTER_H
 #define HBST_MEMORY_COUNTER_H
 

@@ -14,12 +14,13 @@ enum { CORES_PER_RECLAIMER = TUNED(8, 1), MAX_RECLAIMERS = TUNED(16, 2) };
 struct domain {
     LIST_ENTRY(domain) in_registry;
     struct flavor flavor;
-    size_t users;
+    size_t trees;
+    bool is_stopping;
     size_t reclaimer_count;
     struct reclaimer reclaimers[];
 };
 
-/* Guards the list, each domain's count of users, and the starting of threads. */
+/* Guards the list, each domain's count of trees, and the starting of threads. */
 static pthread_mutex_t registry_lock = PTHREAD_MUTEX_INITIALIZER;
 static LIST_HEAD(, domain) registry;
 
@@ -35,7 +36,7 @@ static struct domain *find_or_add(const struct flavor *flavor)
 {
     struct domain *domain;
     LIST_FOREACH(domain, &registry, in_registry)
-        if (hbst_flavor_equal(&domain->flavor, flavor))
+        if (!domain->is_stopping && hbst_flavor_equal(&domain->flavor, flavor))
             return domain;
 
     const size_t count = reclaimers_wanted();
@@ -60,18 +61,13 @@ static int start_reclaimers(struct domain *domain)
     return error;
 }
 
-static bool is_qsbr(struct domain *domain)
-{
-    return !domain->flavor.is_default && hbst_reclaimer_finds_qsbr(&domain->reclaimers[0]);
-}
-
 int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
 {
     hbst_pool_init();
     pthread_mutex_lock(&registry_lock);
     *domain = find_or_add(flavor);
     if (*domain != NULL)
-        (*domain)->users++;
+        (*domain)->trees++;
     pthread_mutex_unlock(&registry_lock);
     if (*domain == NULL)
         return -ENOMEM;
@@ -79,23 +75,22 @@ int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
     const int error = start_reclaimers(*domain);
     if (error != 0)
         hbst_domain_release(*domain);
-    else
-        is_qsbr(*domain); /* waits for the answer now, so that no update has to */
     return error;
 }
 
 void hbst_domain_release(struct domain *domain)
 {
     pthread_mutex_lock(&registry_lock);
-    const bool unused = --domain->users == 0;
-    if (unused)
-        LIST_REMOVE(domain, in_registry);
+    const bool unused = domain->is_stopping = --domain->trees == 0;
     pthread_mutex_unlock(&registry_lock);
     if (!unused)
         return;
+    /* Not under the lock: a reclaimer may be waiting for a reader who is in hbst_create. */
     for (size_t i = 0; i < domain->reclaimer_count; i++)
         hbst_reclaimer_stop(&domain->reclaimers[i]);
-    free(domain);
+    pthread_mutex_lock(&registry_lock);
+    domain->is_stopping = false;
+    pthread_mutex_unlock(&registry_lock);
 }
 
 struct lane *hbst_domain_lane(struct domain *domain, uint32_t seat)
@@ -104,18 +99,13 @@ struct lane *hbst_domain_lane(struct domain *domain, uint32_t seat)
                           BACKLOG_LIMIT / (int64_t)domain->reclaimer_count);
 }
 
-/* Whether a grace period would wait for the calling thread. Under QSBR, whether it is online. */
-static bool is_reading(const struct domain *domain)
-{
-    return domain->flavor.read_ongoing() != 0;
-}
-
 int hbst_domain_barrier(struct domain *domain)
 {
     if (hbst_self.holds > 0)
         return -EDEADLK;
-    const bool online = is_reading(domain);
-    if (online && !is_qsbr(domain))
+    /* Under QSBR, this tells only whether the thread is online. */
+    const bool online = domain->flavor.read_ongoing() != 0;
+    if (online && (domain->flavor.is_default || !hbst_reclaimer_finds_qsbr(&domain->reclaimers[0])))
         return -EDEADLK;
     /* They are running, unless they could not be started again after a fork. */
     const int error = start_reclaimers(domain);
@@ -137,39 +127,6 @@ int hbst_domain_barrier(struct domain *domain)
     return 0;
 }
 
-void hbst_domain_throttle(struct domain *domain, struct lane *lane)
-{
-    if (hbst_self.holds > 0)
-        hbst_self.creditor = domain;
-    else if (!is_reading(domain))
-        hbst_lane_throttle(lane);
-}
-
-/* Keeps a domain alive, if it still is. */
-static bool try_to_hold(const struct domain *wanted)
-{
-    pthread_mutex_lock(&registry_lock);
-    struct domain *domain = LIST_FIRST(&registry);
-    while (domain != NULL && domain != wanted)
-        domain = LIST_NEXT(domain, in_registry);
-    if (domain != NULL)
-        domain->users++;
-    pthread_mutex_unlock(&registry_lock);
-    return domain != NULL;
-}
-
-void hbst_domain_settle(void)
-{
-    struct domain *domain = hbst_self.creditor;
-    hbst_self.creditor = NULL;
-    if (hbst_self.seat == NULL || !try_to_hold(domain))
-        return;
-    struct lane *lane = hbst_domain_lane(domain, hbst_self.seat->number);
-    if (lane != NULL && lane->congested)
-        hbst_domain_throttle(domain, lane);
-    hbst_domain_release(domain);
-}
-
 /*
  * The order matters. Callbacks may need any lock, so they are waited for first. urcu-bp waits for
  * a grace period, and thus for readers, who may need the locks that follow.
@@ -187,7 +144,7 @@ static void restart_in_child(struct domain *domain)
 {
     for (size_t i = 0; i < domain->reclaimer_count; i++) {
         domain->reclaimers[i].running = false;
-        if (domain->flavor.is_default)
+        if (domain->flavor.is_default && domain->trees > 0)
             hbst_reclaimer_start(&domain->reclaimers[i]);
     }
 }

@@ -1,4 +1,7 @@
-/* The reclaimers of one RCU flavor. They run for as long as any tree of that flavor exists. */
+/*
+ * The reclaimers of one RCU flavor. Their threads run for as long as any tree of that flavor
+ * exists. The domain and its lanes stay for the next tree, since a seat may still point to a lane.
+ */
 #ifndef HBST_MEMORY_DOMAIN_H
 #define HBST_MEMORY_DOMAIN_H
 
@@ -15,12 +18,6 @@ struct lane *hbst_domain_lane(struct domain *domain, uint32_t seat);
 
 /* Waits a grace period, and for all that was published before. Returns 0, -EDEADLK or -EAGAIN. */
 int hbst_domain_barrier(struct domain *domain);
-
-/* Applies back-pressure to a congested lane, or puts it off if the caller cannot wait now. */
-void hbst_domain_throttle(struct domain *domain, struct lane *lane);
-
-/* Applies the back-pressure that was put off. */
-void hbst_domain_settle(void);
 
 /* Around a fork. */
 void hbst_domains_before_fork(void);

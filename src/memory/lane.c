@@ -22,7 +22,7 @@ struct lane *hbst_lane_open(struct reclaimer *reclaimer, uint32_t seat, int64_t 
     *lane = (struct lane){.reclaimer = reclaimer, .backlog_limit = backlog_limit};
     if (hbst_queue_init(&lane->queue) && hbst_directory_add(&reclaimer->queues, seat, lane))
         return lane;
-    hbst_queue_free(&lane->queue);
+    free(lane->queue.head.segment);
     free(lane);
     return NULL;
 }
@@ -47,35 +47,26 @@ static void report(struct lane *lane)
     atomic_fetch_add_explicit(&lane->reclaimer->backlog, lane->unreported_weight,
                               memory_order_relaxed);
     lane->unreported_weight = 0;
-    const int64_t backlog = reclaimer_backlog(lane->reclaimer);
-    lane->congested = backlog > lane->backlog_limit;
-    if (!lane->congested)
-        lane->seen_progress_at = 0;
-    lane->has_news = backlog >= BACKLOG_WORTH_A_PASS;
+    lane->is_backed_up = reclaimer_backlog(lane->reclaimer) >= BACKLOG_WORTH_A_PASS;
 }
 
 void hbst_lane_publish(struct lane *lane, struct account *account)
 {
     if (lane->queue.staged_items == 0)
         return;
-    counter_add(&account->retired_items, (int64_t)lane->queue.staged_items);
+    const uint64_t items = lane->queue.staged_items +
+                           atomic_load_explicit(&account->retired_items, memory_order_relaxed);
     counter_add(&account->retired_bytes, lane->staged_bytes);
     lane->unreported_weight += lane->staged_weight;
     lane->staged_bytes = lane->staged_weight = 0;
     hbst_queue_publish(&lane->queue);
+    /* Pairs with the load in hbst_tree_totals. */
+    atomic_store_explicit(&account->retired_items, items, memory_order_release);
 
     if (lane->unreported_weight >= REPORT_WEIGHT)
         report(lane);
     /* Pairs with the store in rest(): it sees our items, or we see that it sleeps. */
     if (atomic_load(&lane->reclaimer->state) == RECLAIMER_ASLEEP)
-        hbst_reclaimer_wake(lane->reclaimer);
-}
-
-void hbst_lane_alert(struct lane *lane)
-{
-    lane->has_news = false;
-    /* If this misses a nap that is just beginning, the next report will not. */
-    if (atomic_load_explicit(&lane->reclaimer->state, memory_order_relaxed) == RECLAIMER_NAPPING)
         hbst_reclaimer_wake(lane->reclaimer);
 }
 
@@ -89,15 +80,50 @@ static bool is_stalled(struct lane *lane, int64_t now)
     return now - lane->seen_progress_at > STALLED_AFTER;
 }
 
-void hbst_lane_throttle(struct lane *lane)
+static bool should_wait(struct lane *lane, int64_t now)
 {
+    if (reclaimer_backlog(lane->reclaimer) <= lane->backlog_limit) {
+        lane->seen_progress_at = 0;
+        return false;
+    }
+    /* A reader would be waiting for itself, and under QSBR every online thread is one. */
+    return !lane->reclaimer->flavor->read_ongoing() && !is_stalled(lane, now);
+}
+
+static void put_off(struct lane *lane, struct seat *seat)
+{
+    if (lane->is_put_off)
+        return;
+    lane->is_put_off = true;
+    lane->next_put_off = seat->put_off;
+    seat->put_off = lane;
+}
+
+void hbst_lane_attend(struct lane *lane)
+{
+    if (hbst_self.holds > 0) {
+        put_off(lane, hbst_self.seat);
+        return;
+    }
+    /* If this misses a nap that is just beginning, the next report will not. */
+    if (atomic_load_explicit(&lane->reclaimer->state, memory_order_relaxed) == RECLAIMER_NAPPING)
+        hbst_reclaimer_wake(lane->reclaimer);
+
     _Atomic uint32_t never_woken = 0;
     const int64_t start = now_ns();
-    for (int64_t now = start; now - start < LONGEST_DELAY; now = now_ns()) {
-        if (reclaimer_backlog(lane->reclaimer) <= lane->backlog_limit || is_stalled(lane, now)) {
-            lane->congested = false;
-            return;
-        }
+    for (int64_t now = start; should_wait(lane, now); now = now_ns()) {
+        if (now - start >= LONGEST_DELAY)
+            return; /* and the next update waits again */
         futex_wait(&never_woken, 0, MILLISECOND);
+    }
+    lane->is_backed_up = false;
+}
+
+void hbst_lanes_attend_put_off(struct seat *seat)
+{
+    for (struct lane *lane; (lane = seat->put_off) != NULL;) {
+        seat->put_off = lane->next_put_off;
+        lane->is_put_off = false;
+        hbst_lane_attend(lane);
     }
 }

@@ -3,6 +3,7 @@
 #define HBST_MEMORY_LANE_H
 
 #include "memory/reclaimer.h"
+#include "memory/thread.h"
 
 struct lane {
     struct queue queue;
@@ -10,8 +11,9 @@ struct lane {
     int64_t backlog_limit;
     int64_t staged_bytes, staged_weight;
     int64_t unreported_weight; /* published, but not yet in the reclaimer's backlog */
-    bool congested;            /* the writer owes a call to hbst_lane_throttle */
-    bool has_news;             /* the writer owes a call to hbst_lane_alert */
+    bool is_backed_up;         /* the writer owes a call to hbst_lane_attend */
+    bool is_put_off;
+    struct lane *next_put_off;
     int64_t seen_progress, seen_progress_at;
 };
 
@@ -24,12 +26,11 @@ void hbst_lane_unstage(struct lane *lane);
 void hbst_lane_publish(struct lane *lane, struct account *account);
 
 /*
- * Cuts the reclaimer's nap short. Best called outside a read section: the reclaimer may take over
- * the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.
+ * Cuts the reclaimer's nap short, and delays the caller for a bounded time while the reclaimer is
+ * far behind but moving. Under hbst_read_lock both are put off. (Even the first: the reclaimer may
+ * take over the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.)
  */
-void hbst_lane_alert(struct lane *lane);
-
-/* Delays the caller, for a bounded time, while the reclaimer is behind but moving. */
-void hbst_lane_throttle(struct lane *lane);
+void hbst_lane_attend(struct lane *lane);
+void hbst_lanes_attend_put_off(struct seat *seat);
 
 #endif

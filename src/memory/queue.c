@@ -43,17 +43,6 @@ bool hbst_queue_init(struct queue *queue)
     return queue->head.segment != NULL;
 }
 
-void hbst_queue_free(struct queue *queue)
-{
-    struct segment *segment;
-    while ((segment = pop_spare(queue)) != NULL)
-        free(segment);
-    while ((segment = queue->head.segment) != NULL) {
-        queue->head.segment = segment->next;
-        free(segment);
-    }
-}
-
 bool hbst_queue_stage(struct queue *queue, struct retired item)
 {
     struct position *tail = &queue->staged_tail;

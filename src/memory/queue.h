@@ -26,7 +26,8 @@ struct owner {
 /* What one thread has retired for one owner, and how much of it is gone. */
 struct account {
     const struct owner *owner;
-    struct counter retired_items, retired_bytes;
+    _Atomic uint64_t retired_items; /* never ahead of what is published */
+    struct counter retired_bytes;
     _Alignas(CACHE_LINE) struct counter reclaimed_bytes;
 };
 
@@ -67,7 +68,6 @@ struct queue {
 };
 
 bool hbst_queue_init(struct queue *queue);
-void hbst_queue_free(struct queue *queue);
 
 /* For the writer. hbst_queue_stage returns false if memory is short. */
 bool hbst_queue_stage(struct queue *queue, struct retired item);

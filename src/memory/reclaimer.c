@@ -175,18 +175,16 @@ bool hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer)
 
 void hbst_reclaimer_stop(struct reclaimer *reclaimer)
 {
-    if (reclaimer->running) {
-        atomic_store(&reclaimer->stopping, true); /* pairs with the loads in reclaim and rest */
-        hbst_reclaimer_wake(reclaimer);
-        int cancel_state;
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-        pthread_join(reclaimer->thread, NULL);
-        pthread_setcancelstate(cancel_state, NULL);
-    }
-    struct queue *queue;
-    DIRECTORY_FOR_EACH(queue, &reclaimer->queues)
-        hbst_queue_free(queue);
-    hbst_directory_free(&reclaimer->queues);
+    if (!reclaimer->running)
+        return;
+    atomic_store(&reclaimer->stopping, true); /* pairs with the loads in reclaim and rest */
+    hbst_reclaimer_wake(reclaimer);
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    pthread_join(reclaimer->thread, NULL);
+    pthread_setcancelstate(cancel_state, NULL);
+    reclaimer->running = false;
+    atomic_store_explicit(&reclaimer->stopping, false, memory_order_relaxed);
 }
 
 void hbst_reclaimer_wake(struct reclaimer *reclaimer)

@@ -45,7 +45,7 @@ int hbst_reclaimer_start(struct reclaimer *reclaimer);
 /* Whether the flavor is QSBR, which only a freshly registered thread can find out. */
 bool hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer);
 
-/* Ends the thread and frees the queues, which must be empty. */
+/* Ends the thread. Its queues must be empty. */
 void hbst_reclaimer_stop(struct reclaimer *reclaimer);
 
 void hbst_reclaimer_wake(struct reclaimer *reclaimer);

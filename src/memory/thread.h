@@ -11,6 +11,7 @@
 struct seat {
     uint32_t number;
     struct seat *next_vacant;
+    struct lane *put_off; /* a list: see hbst_lane_attend */
     struct pool_cache cache;
 };
 
@@ -18,9 +19,8 @@ struct thread {
     struct urcu_bp_reader **bp_reader; /* see rcu.h */
     struct seat *seat;
     struct memberships *memberships; /* on a reclaimer only: see flavor.h */
-    struct domain *creditor; /* whose back-pressure a read section has put off; may be gone */
-    uint64_t removals;       /* entries that this thread has removed or replaced */
-    uint32_t holds;          /* open hbst_read_lock sections, visits and callbacks */
+    uint64_t removals;               /* entries that this thread has removed or replaced */
+    uint32_t holds;                  /* open hbst_read_lock sections, visits and callbacks */
 };
 
 /* The default model would make every access from the shared library a function call. */

@@ -1,5 +1,4 @@
-/* Tells the sanitizers what they cannot see: orderings made in liburcu and CK, and pooled blocks.
- */
+/* Tells the sanitizers what they cannot see: orderings in liburcu and CK, and pooled blocks. */
 #ifndef HBST_PLATFORM_SANITIZER_H
 #define HBST_PLATFORM_SANITIZER_H
 

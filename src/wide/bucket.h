@@ -17,7 +17,7 @@
 #define HBST_WIDE_BUCKET_H
 
 #include "core/change.h"
-#include "wide/simd.h"
+#include "wide/match.h"
 
 enum {
     BUCKET_SLOTS = TUNED(SIMD_LANES, 4),
@@ -154,10 +154,10 @@ uint64_t hbst_bucket_read(link_t link, struct hbst_entry *entries);
 /* Has the change claim and retire a bucket, and copies out its entries. Returns how many. */
 size_t hbst_bucket_consume(struct change *change, link_t link, struct hbst_entry *entries);
 
-/* The slots that are taken but not live: at rest, the tombstones of a saturated bucket. */
-static inline uint64_t bucket_tombstones(link_t link, uint64_t state)
+/* At rest, the live slots and the tombstones of a saturated bucket. */
+static inline uint64_t bucket_taken(link_t link)
 {
-    return atomic_load_explicit(&bucket_of(link)->taken, memory_order_relaxed) & ~state;
+    return atomic_load_explicit(&bucket_of(link)->taken, memory_order_relaxed);
 }
 
 #endif

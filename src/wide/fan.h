@@ -88,8 +88,7 @@ static inline struct block fan_block(link_t link)
     return (struct block){fan_of(link), fan_size(fan_width(link))};
 }
 
-/* All of a bucket, or the start of a fan. A few lines too many cost less than a mispredicted loop.
- */
+/* All of a bucket, or a fan's start. Spare lines cost less than a mispredicted loop. */
 static ALWAYS_INLINE void prefetch_node(link_t link)
 {
     const size_t size = link_is_fan(link) ? 0 : bucket_block(link).size, stride = 4 * CACHE_LINE;

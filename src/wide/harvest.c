@@ -5,6 +5,30 @@
 /* An entry is sorted by a 31-bit number: the leading bits that differ, and then its index. */
 enum { INDEX_BITS = 6, LEADING_BITS = 31 - INDEX_BITS };
 
+/* For each of count distinct numbers, finds how many are less. Arrays are SIMD_LANES long. */
+typedef void order_fn(const int32_t *numbers, size_t count, int32_t *places);
+
+/* Counts with a group of vectors at a time. A comparison gives -1 in each lane where it holds. */
+#define DEFINE_ORDER(name, bytes, TARGET)                                                          \
+    static ALWAYS_INLINE TARGET void name(const int32_t *numbers, size_t count, int32_t *places)   \
+    {                                                                                              \
+        typedef int32_t lanes __attribute__((vector_size(bytes)));                                 \
+        enum { GROUP = 16, VECTORS = GROUP * sizeof(int32_t) / (bytes) };                          \
+        for (size_t first = 0; first < count; first += GROUP) {                                    \
+            lanes own[VECTORS], less[VECTORS] = {{0}};                                             \
+            memcpy(own, numbers + first, sizeof own);                                              \
+            for (size_t other = 0; other < count; other++)                                         \
+                for (size_t i = 0; i < VECTORS; i++)                                               \
+                    less[i] -= own[i] > numbers[other];                                            \
+            memcpy(places + first, less, sizeof less);                                             \
+        }                                                                                          \
+    }
+
+DEFINE_ORDER(order_baseline, 16, )
+#if HAVE_X86_VARIANTS
+DEFINE_ORDER(order_avx2, 32, WITH_AVX2)
+#endif
+
 struct crop {
     size_t count;
     struct hbst_entry entries[SIMD_LANES]; /* keyed by rank */

@@ -17,23 +17,26 @@ static ALWAYS_INLINE link_t find_bucket(const struct hbst *tree, uint64_t key)
     return link;
 }
 
-/* Any change of state puts the result in doubt: one comparison is cheaper than a masked one. */
+/*
+ * The lookup takes effect where state was loaded, or if the bucket was retired by then, just before
+ * that. It is in doubt if any watched bit of the state has changed since.
+ */
 static ALWAYS_INLINE enum glance glance_at(link_t link, uint64_t state, uint64_t candidates,
-                                           uint64_t key, void **value)
+                                           uint64_t watched, uint64_t key, void **value)
 {
     const struct slot *slots = bucket_slots(link);
     for (; LIKELY(candidates != 0); candidates &= candidates - 1) {
         const struct slot *slot = &slots[lowest_bit(candidates)];
         if (LIKELY(slot_key(slot) == key)) {
             void *found = slot_value(slot);
-            if (UNLIKELY(bucket_state(link) != state))
+            if (UNLIKELY(((bucket_state(link) ^ state) & watched) != 0))
                 return GLANCE_IN_DOUBT;
             if (LIKELY(value != NULL))
                 *value = found;
             return GLANCE_FOUND;
         }
     }
-    return bucket_state(link) == state ? GLANCE_ABSENT : GLANCE_IN_DOUBT;
+    return ((bucket_state(link) ^ state) & watched) == 0 ? GLANCE_ABSENT : GLANCE_IN_DOUBT;
 }
 
 static ALWAYS_INLINE enum glance glance(const struct hbst *tree, uint64_t key, void **value,
@@ -42,29 +45,26 @@ static ALWAYS_INLINE enum glance glance(const struct hbst *tree, uint64_t key, v
     const link_t link = find_bucket(tree, key);
     if (UNLIKELY(link_is_empty(link)))
         return GLANCE_ABSENT;
-    /* The slot is often in one of these. Past the end of a small bucket, a prefetch does no harm.
-     */
+    /* The slot is often in one of these lines. */
     for (size_t line = 1; line <= PREFETCHED_LINES; line++)
         __builtin_prefetch((const void *)((uintptr_t)bucket_of(link) + line * CACHE_LINE), 0, 2);
     const uint64_t state = bucket_state(link);
-    return glance_at(link, state, bucket_candidates(link, state, key, match), key, value);
+    /* Watching all of the state is an instruction cheaper. */
+    return glance_at(link, state, bucket_candidates(link, state, key, match), UINT64_MAX, key,
+                     value);
 }
 
 static ALWAYS_INLINE bool search_bucket(link_t link, uint64_t key, void **value, match_fn *match)
 {
     if (UNLIKELY(link_is_empty(link)))
         return false;
-    for (;;) {
-        /* The lookup takes effect here, or if the bucket is retired by now, just before that. */
+    enum glance result;
+    do {
         const uint64_t state = bucket_state(link);
-        const int slot = bucket_find(link, state, key, match);
-        void *found = slot == NO_SLOT ? NULL : slot_value(&bucket_slots(link)[slot]);
-        if (LIKELY(bucket_kept_version(link, state))) {
-            if (slot != NO_SLOT && value != NULL)
-                *value = found;
-            return slot != NO_SLOT;
-        }
-    }
+        const uint64_t candidates = bucket_candidates(link, state, key, match);
+        result = glance_at(link, state, candidates, STATE_VERSION, key, value);
+    } while (UNLIKELY(result == GLANCE_IN_DOUBT));
+    return result == GLANCE_FOUND;
 }
 
 /* Each loop starts the misses that the next one would wait for. */
@@ -78,6 +78,7 @@ static ALWAYS_INLINE uint64_t get_batch(const struct hbst *tree, const uint64_t 
         __builtin_prefetch(bucket_of(links[i]));
     }
     for (size_t i = 0; i < count; i++) {
+        states[i] = candidates[i] = 0;
         if (UNLIKELY(link_is_empty(links[i])))
             continue;
         states[i] = bucket_state(links[i]);
@@ -91,7 +92,8 @@ static ALWAYS_INLINE uint64_t get_batch(const struct hbst *tree, const uint64_t 
         values[i] = NULL;
         if (UNLIKELY(link_is_empty(links[i])))
             continue;
-        const enum glance result = glance_at(links[i], states[i], candidates[i], key, &values[i]);
+        const enum glance result =
+            glance_at(links[i], states[i], candidates[i], STATE_VERSION, key, &values[i]);
         if (LIKELY(result == GLANCE_FOUND) ||
             (result == GLANCE_IN_DOUBT && search_bucket(links[i], key, &values[i], match)))
             found |= bit_at((unsigned)i);

@@ -1,7 +1,7 @@
 /*
  * Replacing a fan: by a wider or narrower one, by a bucket, by its only child, or by nothing.
  *
- * Whoever meets a frozen fan comes here, and works out the same plan as the thread that froze it.
+ * Whoever meets a frozen fan comes here, and plans afresh.
  * A child is either consumed, or carried over with an interval that is no smaller than before: a
  * writer may be about to put any key of the old interval into it.
  */
@@ -146,6 +146,6 @@ enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size
     /* The root's link is never frozen. */
     while (link_is_frozen(path->steps[level].link))
         level--;
-    const enum outcome outcome = replace(writer, path->steps[level], FIT_LOOSE, true);
+    const enum outcome outcome = hbst_wide_replace_fan(writer, path->steps[level], FIT_LOOSE);
     return outcome == NO_MEMORY ? NO_MEMORY : RETRY;
 }

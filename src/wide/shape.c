@@ -14,7 +14,7 @@ static void view_fan(link_t link, struct node_view *view)
 static void view_bucket(link_t link, struct interval interval, struct node_view *view)
 {
     const uint64_t state = hbst_bucket_read(link, view->entries);
-    const uint64_t taken = bucket_tombstones(link, 0), live = state & STATE_LIVE;
+    const uint64_t taken = bucket_taken(link), live = state & STATE_LIVE;
     view->block = bucket_block(link);
     view->interval = interval;
     view->links = NULL;

@@ -119,7 +119,7 @@ static bool has_slack(link_t bucket)
 {
     const uint64_t state = bucket_state(bucket);
     return state_keys(state) == 0 || capacity_for(state_keys(state)) < bucket_capacity(bucket) ||
-           bucket_tombstones(bucket, state) != 0;
+           (bucket_taken(bucket) & ~state) != 0;
 }
 
 enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *through)

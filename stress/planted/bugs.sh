@@ -15,6 +15,8 @@ bug version-wraps schedule wide/bucket.h \
     'return (state & STATE_VERSION) == STATE_VERSION;' 'return state & 0;'
 bug version-not-checked schedule wide/bucket.h \
     'return (bucket_state(link) ^ state) < STATE_VERSION_ONE;' 'return bucket_state(link) | state | 1;'
+bug lookup-not-checked schedule wide/lookup.c \
+    'candidates, STATE_VERSION, key, value)' 'candidates, 0, key, value)'
 bug refusal-not-checked schedule wide/update.c \
     'bucket_kept_version(link, state) ? DONE : RETRY' 'DONE'
 bug saturated-slot-freed schedule wide/update.c \

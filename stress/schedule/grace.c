@@ -2,6 +2,7 @@
 
 #include "grace.h"
 
+#include <stdlib.h>
 #include <urcu/flavor.h>
 
 #include "failure.h"
@@ -117,7 +118,18 @@ int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
 
 void hbst_domain_release(struct domain *domain)
 {
-    hbst_reclaimer_stop(&domain->reclaimer);
+    /* The library keeps its lanes, but each run must start from the same state. */
+    struct queue *queue;
+    DIRECTORY_FOR_EACH(queue, &domain->reclaimer.queues) {
+        struct segment *segment = NULL;
+        while (ck_ring_dequeue_spsc(&queue->spares, queue->spare_slots, (void *)&segment))
+            free(segment);
+        while ((segment = queue->head.segment) != NULL) {
+            queue->head.segment = segment->next;
+            free(segment);
+        }
+    }
+    hbst_directory_free(&domain->reclaimer.queues);
 }
 
 struct lane *hbst_domain_lane(struct domain *domain, uint32_t seat)
@@ -134,18 +146,6 @@ int hbst_domain_barrier(struct domain *domain)
     collect();
     reclaim_ripe();
     return 0;
-}
-
-void hbst_domain_settle(void)
-{
-    unexpected();
-}
-
-void hbst_domain_throttle(struct domain *domain, struct lane *lane)
-{
-    (void)domain;
-    (void)lane;
-    unexpected();
 }
 
 void hbst_domains_before_fork(void)
