@@ -6,14 +6,15 @@
 
 #if HAVE_X86_VARIANTS
 
-enum { LANES = 8, MAX_VECTORS = SIMD_LANES / LANES };
+/* Spelled out, since gcc gives __m512i an _Alignof of 16 outside AVX-512 functions. */
+enum { VECTOR_BYTES = 64, LANES = 8 };
 
 /* Slot for slot. One that is not wanted has the greatest rank, and so is less than no other. */
 struct crop {
     size_t vectors;
     uint64_t wanted;
-    _Alignas(__m512i) uint64_t ranks[SIMD_LANES];
-    _Alignas(__m512i) struct hbst_entry entries[SIMD_LANES];
+    _Alignas(VECTOR_BYTES) uint64_t ranks[SIMD_LANES];
+    _Alignas(VECTOR_BYTES) struct hbst_entry entries[SIMD_LANES];
 };
 
 static ALWAYS_INLINE WITH_AVX512 __m512i splat(uint64_t number)
@@ -95,7 +96,7 @@ static ALWAYS_INLINE WITH_AVX512 void write_sorted(const struct crop *crop, cons
 
         const __mmask8 fits =
             _mm512_mask_cmplt_epu64_mask((__mmask8)(crop->wanted >> v * LANES), place, end);
-        _Alignas(__m512i) struct hbst_entry *places[LANES];
+        _Alignas(VECTOR_BYTES) struct hbst_entry *places[LANES];
         _mm512_store_si512(places, _mm512_mask_mov_epi64(nowhere, fits, place));
         for (size_t lane = 0; lane < LANES; lane++)
             *places[lane] = crop->entries[v * LANES + lane];
