@@ -6,7 +6,7 @@
  */
 #include "wide/wide.h"
 
-enum { MAX_LINED_UP = TUNED(16, 2), MAX_LINED_UP_KEYS = 256 };
+enum { MAX_LINED_UP = TUNED(16, 2), MAX_LINED_UP_KEYS = 256, SKIPPED_TOGETHER = TUNED(16, 2) };
 
 struct walk {
     struct scan *scan;
@@ -36,12 +36,24 @@ static ALWAYS_INLINE bool line_up(struct walk *walk, link_t bucket)
            harvest_lined_up(walk);
 }
 
-/* The first index from start on whose link is not empty, or one past last. */
+static ALWAYS_INLINE bool all_empty(const _Atomic link_t *links)
+{
+    link_t any = LINK_EMPTY;
+    for (size_t i = 0; i < SKIPPED_TOGETHER; i++)
+        any |= link_load(&links[i]);
+    return link_is_empty(any);
+}
+
+/* The first index from start on whose link is not empty, or one beyond last. */
 static ALWAYS_INLINE size_t skip_empty(const _Atomic link_t *links, size_t mirror, size_t start,
                                        size_t last, link_t *child)
 {
-    while (start <= last && link_is_empty(*child = link_load(&links[start ^ mirror])))
-        start++;
+    while (start <= last && link_is_empty(*child = link_load(&links[start ^ mirror]))) {
+        /* Pops leave a long run of empty links at one end of a fan. */
+        for (start++; start % SKIPPED_TOGETHER == 0 && start <= last &&
+                      all_empty(&links[(start ^ mirror) / SKIPPED_TOGETHER * SKIPPED_TOGETHER]);)
+            start += SKIPPED_TOGETHER;
+    }
     return start;
 }
 
