@@ -14,6 +14,20 @@ enum outcome hbst_binary_update(struct writer *writer, struct update *update);
 enum outcome hbst_binary_compact(struct writer *writer, uint64_t key, uint64_t *through);
 link_t hbst_binary_build(struct change *change, const struct hbst_entry *entries, size_t count);
 
+static inline bool is_tombstone_at(const struct path *path, size_t level)
+{
+    return node_is_tombstone(node_of(path->steps[level].link));
+}
+
+/* The level of the first tombstone that the path passes, or path->last if it passes none. */
+static inline size_t topmost_tombstone(const struct path *path)
+{
+    size_t level = 0;
+    while (level < path->last && !is_tombstone_at(path, level))
+        level++;
+    return level;
+}
+
 enum descent { TO_THE_KEY, TO_THE_END };
 
 /*

@@ -46,20 +46,13 @@ static enum outcome promote(struct writer *writer, const struct path *path, size
     return outcome;
 }
 
-static bool is_tombstone_at(const struct path *path, size_t level)
-{
-    return node_is_tombstone(node_of(path->steps[level].link));
-}
-
 /* Tried once: the key is in the tree either way. */
 void hbst_binary_reuse_tombstone(struct writer *writer, uint64_t key)
 {
     struct path path;
     hbst_binary_descend(writer->tree, key, TO_THE_KEY, &path);
     const struct node *node = node_of(path.steps[path.last].link);
-    size_t top = 0;
-    while (top < path.last && !is_tombstone_at(&path, top))
-        top++;
+    const size_t top = topmost_tombstone(&path);
     if (top == path.last || node == NULL || node->entry.key != key)
         return;
     const struct image source = node_image(path.steps[path.last].link);

@@ -72,14 +72,6 @@ static enum outcome update_node(struct writer *writer, const struct path *path,
     return won ? DONE : RETRY;
 }
 
-static bool passes_tombstone(const struct path *path)
-{
-    for (size_t level = 0; level < path->last; level++)
-        if (node_is_tombstone(node_of(path->steps[level].link)))
-            return true;
-    return false;
-}
-
 enum outcome hbst_binary_update(struct writer *writer, struct update *update)
 {
     struct path path;
@@ -92,7 +84,7 @@ enum outcome hbst_binary_update(struct writer *writer, struct update *update)
     if (outcome != DONE || update->result != 0)
         return outcome;
 
-    if (!update->was_present && passes_tombstone(&path))
+    if (!update->was_present && topmost_tombstone(&path) < path.last)
         hbst_binary_reuse_tombstone(writer, update->key);
     else if (update->if_present == ACTION_REMOVE)
         hbst_binary_tidy(writer, update->key, !update->no_tombstone);
