@@ -281,11 +281,11 @@ size_t hbst_get_many(const struct hbst *tree, const uint64_t *keys, size_t count
                      bool *found);
 
 /**
- * @section In key order
+ * @section Neighbours
  *
- * These calls are not snapshots. They never skip a key that was present for the whole call, never
- * return an entry that was absent for the whole call, and return keys in range and in strict order.
- * All are lock-free, and every value that they return is borrowed.
+ * These calls are linearizable: the answer is what the tree held at one instant of the call. They
+ * are lock-free, write no shared memory, and leave *entry alone if they find nothing. The value
+ * that they return is borrowed.
  */
 
 /**
@@ -308,8 +308,48 @@ bool hbst_lower(const struct hbst *tree, uint64_t key, struct hbst_entry *entry)
 bool hbst_higher(const struct hbst *tree, uint64_t key, struct hbst_entry *entry);
 
 /**
+ * A place in a range of keys, to keep on the stack. It holds no entries and no read section, so it
+ * may be copied, kept for any time, and dropped without closing. Its fields are private.
+ */
+struct hbst_cursor {
+    const struct hbst *tree_;
+    uint64_t low_, high_, key_, standing_;
+};
+
+/**
+ * Sets a cursor up over the keys from low to high. Its first step finds the least of them (next),
+ * or the greatest (prev).
+ */
+void hbst_cursor_init(struct hbst_cursor *cursor, const struct hbst *tree, uint64_t low,
+                      uint64_t high);
+
+/** Makes the cursor's next step find the nearest key of its range >= key (next) or <= key (prev).
+ */
+void hbst_cursor_seek(struct hbst_cursor *cursor, uint64_t key);
+
+/**
+ * Steps to the nearest key of the range above (next) or below (prev) the one that the cursor
+ * returned last, which need not be in the tree any more. Each step is one lookup; the tree may
+ * change between two.
+ *
+ * Returns: true, with the entry in *entry; or false if there is none. The cursor then stays where
+ * it is, and never wraps around.
+ */
+bool hbst_cursor_next(struct hbst_cursor *cursor, struct hbst_entry *entry);
+bool hbst_cursor_prev(struct hbst_cursor *cursor, struct hbst_entry *entry);
+
+/**
+ * @section In key order
+ *
+ * These calls are not snapshots. They never skip a key that was present for the whole call, never
+ * return an entry that was absent for the whole call, and return keys in range and in strict order.
+ * All are lock-free, and every value that they return is borrowed.
+ */
+
+/**
  * Copies up to capacity entries with keys from low to high: rising from low, or in reverse falling
- * from high. To go on, scan again from just past the last key returned.
+ * from high. To go on after a full array, stop if its last key is the end of the range, and
+ * otherwise scan again from one past that key. Without that test, 0 - 1 and UINT64_MAX + 1 wrap.
  *
  * Returns: the number copied. The rest of the array is left alone.
  */
@@ -336,10 +376,19 @@ int hbst_for_each_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
                           hbst_visit_fn *visit, void *context);
 
 /**
- * Removes the entry with the least key <= limit (first), or the greatest key >= limit (last). Each
- * entry is popped at most once.
+ * Counts the keys from low to high that a scan would return, at about the cost of that scan. Like a
+ * walk, it leaves its read section now and then.
  *
- * Returns: 0, with the entry in *entry. -ENOENT if there is none. -ENOMEM.
+ * Returns: the count, which is exact if no key of the range is added or removed meanwhile.
+ */
+size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high);
+
+/**
+ * Removes the entry with the least key <= limit (first), or the greatest key >= limit (last). Each
+ * entry is popped at most once. Its key was the first (or last) at some instant of the call; but a
+ * pop is not linearizable, since a lesser key may arrive before the pop removes its own.
+ *
+ * Returns: 0, with the entry in *entry. -ENOENT if there was none at some instant. -ENOMEM.
  *
  * Values: the tree releases the value. To keep popped values, leave release unset.
  */

@@ -11,9 +11,9 @@ static int compact(struct writer *writer)
     const struct hbst *tree = writer->tree;
     for (uint64_t key = 0;;) {
         uint64_t through = 0;
-        section_enter(&tree->flavor);
+        const struct section section = section_enter(&tree->flavor);
         const enum outcome outcome = tree->shape->compact(writer, key, &through);
-        section_leave(&tree->flavor);
+        section_leave(&tree->flavor, section);
         writer_yield_to_reclaimer(writer);
         if (outcome == NO_MEMORY)
             return -ENOMEM;
@@ -53,8 +53,8 @@ static int load_sorted(struct writer *writer, const struct hbst_entry *entries, 
         struct change change;
         change_begin(&change, writer);
         const link_t root = tree->shape->build(&change, entries, count);
-        const enum outcome outcome =
-            hbst_change_commit(&change, (struct step){&tree->root, LINK_EMPTY}, root);
+        const struct path path = {.steps = {{&tree->root, LINK_EMPTY}}};
+        const enum outcome outcome = hbst_change_commit(&change, &path, 0, root);
         if (outcome == DONE) {
             counter_add(&writer->keys, (int64_t)count);
             return 0;

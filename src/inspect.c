@@ -14,9 +14,9 @@ int hbst_depth(const struct hbst *tree, uint64_t key)
 {
     if (tree == NULL)
         return -EINVAL;
-    section_enter(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
     const int depth = tree->shape->depth(tree, key);
-    section_leave(&tree->flavor);
+    section_leave(&tree->flavor, section);
     return depth;
 }
 
@@ -35,9 +35,9 @@ int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats)
     if (tree == NULL || stats == NULL || stats->size < FIRST_STATS_SIZE)
         return -EINVAL;
     struct hbst_stats known = {.size = stats->size};
-    section_enter(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
     hbst_traverse(tree, (struct traversal){.enter = measure, .context = &known});
-    section_leave(&tree->flavor);
+    section_leave(&tree->flavor, section);
     known.pending_bytes = hbst_tree_totals(tree).pending_bytes;
 
     memset(stats, 0, known.size);
@@ -92,8 +92,8 @@ int hbst_verify(const struct hbst *tree)
     if (tree == NULL)
         return -EINVAL;
     struct audit audit = {.tree = tree, .is_sound = true};
-    section_enter(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
     const bool ended = hbst_traverse(tree, (struct traversal){.enter = check, .context = &audit});
-    section_leave(&tree->flavor);
+    section_leave(&tree->flavor, section);
     return ended && audit.is_sound && books_agree(tree, &audit.stats) ? 0 : -EUCLEAN;
 }

@@ -36,8 +36,7 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
 
     const struct shape *shape = known.shape == HBST_WIDE ? hbst_wide_shape() : hbst_binary_shape();
     *made = (struct hbst){
-        .get = flavor.is_default && bare_sections_work() ? shape->get_in_bare_section
-                                                         : hbst_get_in_any_section,
+        .get = flavor.has_bare_sections ? shape->get_in_bare_section : hbst_get_in_any_section,
         .shape = shape,
         .memory_limit = known.memory_limit,
         .key_bits = known.key_bits,
@@ -127,7 +126,7 @@ void hbst_read_lock(const struct hbst *tree)
     if (tree == NULL)
         default_section_enter();
     else
-        section_enter(&tree->flavor);
+        flavor_section_enter(&tree->flavor);
 }
 
 void hbst_read_unlock(const struct hbst *tree)
@@ -135,7 +134,7 @@ void hbst_read_unlock(const struct hbst *tree)
     if (tree == NULL)
         default_section_leave();
     else
-        section_leave(&tree->flavor);
+        flavor_section_leave(&tree->flavor);
     if (--hbst_self.holds == 0 && hbst_self.seat != NULL &&
         UNLIKELY(hbst_self.seat->put_off != NULL))
         hbst_lanes_attend_put_off(hbst_self.seat);

@@ -5,6 +5,7 @@ hbst_sources = files(
   'drain.c',
   'inspect.c',
   'lifecycle.c',
+  'neighbour.c',
   'ordered.c',
   'single.c',
   'binary/build.c',
@@ -18,6 +19,7 @@ hbst_sources = files(
   'core/sort.c',
   'core/traverse.c',
   'core/tree.c',
+  'core/witness.c',
   'memory/directory.c',
   'memory/domain.c',
   'memory/flavor.c',
@@ -27,23 +29,48 @@ hbst_sources = files(
   'memory/queue.c',
   'memory/reclaimer.c',
   'memory/thread.c',
+  'wide/choose.c',
+  'wide/format.c',
+)
+# These are compiled once for each instruction set: see wide/variant.h.
+hbst_variant_sources = files(
   'wide/bucket.c',
   'wide/build.c',
+  'wide/close.c',
   'wide/copy.c',
-  'wide/harvest.c',
-  'wide/harvest_avx512.c',
   'wide/lookup.c',
+  'wide/nearest.c',
   'wide/policy.c',
+  'wide/read.c',
   'wide/reshape.c',
   'wide/scan.c',
+  'wide/seek.c',
   'wide/shape.c',
   'wide/update.c',
   'wide/upkeep.c',
 )
+hbst_sources += hbst_variant_sources
 hbst_c_args = ['-DHBST_VERSION="@0@"'.format(meson.project_version())]
 # urcu-bp 0.13 misaligns its own readers, and we inline its accesses to them.
 hbst_c_args += cc.get_supported_arguments('-fno-sanitize=alignment')
 hbst_deps = [threads_dep, urcu_dep, ck_dep]
+
+has_avx2_variant = host_machine.cpu_family() == 'x86_64'
+avx2_args = ['-DHBST_AVX2_VARIANT', '-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']
+avx2_objects = []
+if has_avx2_variant
+  hbst_c_args += '-DHBST_HAS_AVX2_VARIANT'
+  avx2_objects = static_library(
+    'hbst-avx2',
+    hbst_variant_sources,
+    c_args: [hbst_c_args, avx2_args],
+    dependencies: hbst_deps,
+    gnu_symbol_visibility: 'hidden',
+    include_directories: hbst_include,
+    override_options: ['c_std=c11'],
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endif
 
 # Threads run our exit hook, and liburcu's, long after a dlclose.
 stay_loaded = '-Wl,-z,nodelete'
@@ -58,6 +85,7 @@ hbst_lib = library(
   install: true,
   link_args: [stay_loaded, '-Wl,--version-script=' + meson.current_source_dir() / 'hbst.map'],
   link_depends: 'hbst.map',
+  objects: avx2_objects,
   override_options: ['c_std=c11'],
   version: meson.project_version(),
 )

@@ -1,67 +1,31 @@
-/* The calls that read in key order. Each is a scan of some length. */
+/* The calls that read many entries in key order. */
 #include "core/apply.h"
 #include "memory/rcu.h"
 
 /* A walk starts with a short batch, in case the visitor stops early. */
 enum { FIRST_BATCH = TUNED(16, 2), LONGEST_BATCH = TUNED(256, 4) };
 
-static size_t scan_into(const struct hbst *tree, struct scan scan, struct hbst_entry *entries,
+static size_t scan_into(const struct hbst *tree, struct range range, struct hbst_entry *entries,
                         size_t capacity)
 {
     if (tree == NULL || entries == NULL)
         return 0;
-    section_enter(&tree->flavor);
-    const size_t count = apply_scan(tree, &scan, entries, capacity);
-    section_leave(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
+    const size_t count = apply_scan(tree, &(struct scan){.range = range}, entries, capacity);
+    section_leave(&tree->flavor, section);
     return count;
 }
 
 size_t hbst_scan(const struct hbst *tree, uint64_t low, uint64_t high, struct hbst_entry *entries,
                  size_t capacity)
 {
-    return scan_into(tree, scan_over(low, high, SCAN_FORWARD), entries, capacity);
+    return scan_into(tree, range_over(low, high, SCAN_FORWARD), entries, capacity);
 }
 
 size_t hbst_scan_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
                          struct hbst_entry *entries, size_t capacity)
 {
-    return scan_into(tree, scan_over(low, high, SCAN_REVERSE), entries, capacity);
-}
-
-static bool scan_one(const struct hbst *tree, struct scan scan, struct hbst_entry *entry)
-{
-    struct hbst_entry unwanted;
-    return scan_into(tree, scan, entry != NULL ? entry : &unwanted, 1) == 1;
-}
-
-bool hbst_first(const struct hbst *tree, struct hbst_entry *entry)
-{
-    return scan_one(tree, scan_over(0, UINT64_MAX, SCAN_FORWARD), entry);
-}
-
-bool hbst_last(const struct hbst *tree, struct hbst_entry *entry)
-{
-    return scan_one(tree, scan_over(0, UINT64_MAX, SCAN_REVERSE), entry);
-}
-
-bool hbst_floor(const struct hbst *tree, uint64_t key, struct hbst_entry *entry)
-{
-    return scan_one(tree, scan_over(0, key, SCAN_REVERSE), entry);
-}
-
-bool hbst_ceiling(const struct hbst *tree, uint64_t key, struct hbst_entry *entry)
-{
-    return scan_one(tree, scan_over(key, UINT64_MAX, SCAN_FORWARD), entry);
-}
-
-bool hbst_lower(const struct hbst *tree, uint64_t key, struct hbst_entry *entry)
-{
-    return key > 0 && scan_one(tree, scan_over(0, key - 1, SCAN_REVERSE), entry);
-}
-
-bool hbst_higher(const struct hbst *tree, uint64_t key, struct hbst_entry *entry)
-{
-    return key < UINT64_MAX && scan_one(tree, scan_over(key + 1, UINT64_MAX, SCAN_FORWARD), entry);
+    return scan_into(tree, range_over(low, high, SCAN_REVERSE), entries, capacity);
 }
 
 static int visit_batch(const struct hbst *tree, struct hbst_entry *batch, size_t count,
@@ -77,10 +41,11 @@ static int visit_batch(const struct hbst *tree, struct hbst_entry *batch, size_t
     return result;
 }
 
-static int walk(const struct hbst *tree, struct scan scan, hbst_visit_fn *visit, void *context)
+static int walk(const struct hbst *tree, struct range range, hbst_visit_fn *visit, void *context)
 {
     if (tree == NULL || visit == NULL)
         return -EINVAL;
+    struct scan scan = {.range = range};
     struct hbst_entry batch[LONGEST_BATCH];
     for (size_t wanted = FIRST_BATCH;; wanted = MIN(4 * wanted, LONGEST_BATCH)) {
         hbst_read_lock(tree);
@@ -95,11 +60,26 @@ static int walk(const struct hbst *tree, struct scan scan, hbst_visit_fn *visit,
 int hbst_for_each(const struct hbst *tree, uint64_t low, uint64_t high, hbst_visit_fn *visit,
                   void *context)
 {
-    return walk(tree, scan_over(low, high, SCAN_FORWARD), visit, context);
+    return walk(tree, range_over(low, high, SCAN_FORWARD), visit, context);
 }
 
 int hbst_for_each_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
                           hbst_visit_fn *visit, void *context)
 {
-    return walk(tree, scan_over(low, high, SCAN_REVERSE), visit, context);
+    return walk(tree, range_over(low, high, SCAN_REVERSE), visit, context);
+}
+
+size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high)
+{
+    if (tree == NULL)
+        return 0;
+    struct scan scan = {.range = range_over(low, high, SCAN_FORWARD)};
+    struct hbst_entry batch[LONGEST_BATCH];
+    size_t total = 0, count;
+    do {
+        const struct section section = section_enter(&tree->flavor);
+        total += count = apply_scan(tree, &scan, batch, LONGEST_BATCH);
+        section_leave(&tree->flavor, section);
+    } while (count == LONGEST_BATCH);
+    return total;
 }

@@ -4,9 +4,9 @@
 
 bool hbst_get_in_any_section(const struct hbst *tree, uint64_t key, void **value)
 {
-    section_enter(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
     const bool found = tree->shape->get(tree, key, value);
-    section_leave(&tree->flavor);
+    section_leave(&tree->flavor, section);
     return found;
 }
 
@@ -25,9 +25,9 @@ size_t hbst_get_many(const struct hbst *tree, const uint64_t *keys, size_t count
         void **results = values != NULL ? values + done : unwanted;
         uint64_t hits = 0;
         if (LIKELY(tree != NULL && keys != NULL)) {
-            section_enter(&tree->flavor);
+            const struct section section = section_enter(&tree->flavor);
             hits = tree->shape->get_batch(tree, keys + done, batch, results);
-            section_leave(&tree->flavor);
+            section_leave(&tree->flavor, section);
         } else {
             memset(results, 0, batch * sizeof *results);
         }
@@ -49,9 +49,9 @@ static ALWAYS_INLINE int update_key(struct hbst *tree, struct update *update, vo
     if (UNLIKELY(writer == NULL))
         return -ENOMEM;
 
-    section_enter(&tree->flavor);
-    const int result = apply_update(writer, update);
-    section_leave(&tree->flavor);
+    const struct section section = section_enter(&tree->flavor);
+    const int result = apply_update(writer, NULL, update);
+    section_leave(&tree->flavor, section);
     writer_yield_to_reclaimer(writer);
 
     if (old != NULL && update->was_present && result != -ENOMEM)

@@ -11,6 +11,7 @@ stress_include = [
 checkers_lib = static_library(
   'checkers',
   'check/history.c',
+  'check/instant.c',
   'check/level.c',
   'check/linearize.c',
   c_args: get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread'] : [],
@@ -39,27 +40,40 @@ harness_dep = declare_dependency(
 )
 
 # A private copy of the library, compiled with these flags, for each name. The real one takes the
-# best instruction set there is, so these cover the others.
+# best instruction set there is, so the tiny ones cover the baseline.
 variants = {
-  'paused': ['-DHBST_TESTING', '-DHBST_ISA_CAP=ISA_AVX2'],
-  'tiny': ['-DHBST_TESTING', '-DHBST_TINY', '-DHBST_ISA_CAP=ISA_BASELINE'],
+  'paused': ['-DHBST_TESTING'],
+  'tiny': ['-DHBST_TESTING', '-DHBST_TINY', '-DHBST_BASELINE_ONLY'],
 }
 has_fuzzer = cc.has_argument('-fsanitize=fuzzer-no-link')
 if has_fuzzer
   variants += {
     'fuzz-real': ['-fsanitize=fuzzer-no-link'],
-    'fuzz-tiny': ['-fsanitize=fuzzer-no-link', '-DHBST_TINY', '-DHBST_ISA_CAP=ISA_BASELINE'],
+    'fuzz-tiny': ['-fsanitize=fuzzer-no-link', '-DHBST_TINY', '-DHBST_BASELINE_ONLY'],
   }
 endif
 variant_deps = {'real': hbst_dep}
 foreach name, flags : variants
+  settings = {
+    'include_directories': [hbst_include, include_directories('../src')],
+    'dependencies': hbst_deps,
+    'build_by_default': false,
+  }
+  objects = []
+  if has_avx2_variant and '-DHBST_BASELINE_ONLY' not in flags
+    objects = static_library(
+      'hbst-avx2-' + name,
+      hbst_variant_sources,
+      c_args: [hbst_c_args, flags, avx2_args],
+      kwargs: settings,
+    ).extract_all_objects(recursive: false)
+  endif
   variant_lib = static_library(
     'hbst-' + name,
     hbst_sources,
     c_args: [hbst_c_args, flags],
-    include_directories: [hbst_include, include_directories('../src')],
-    dependencies: hbst_deps,
-    build_by_default: false,
+    objects: objects,
+    kwargs: settings,
   )
   variant_deps += {name: declare_dependency(link_with: variant_lib, dependencies: hbst_deps)}
 endforeach

@@ -10,7 +10,11 @@ uint64_t hbst_binary_get_batch(const struct hbst *tree, const uint64_t *keys, si
                                void **values);
 int hbst_binary_depth(const struct hbst *tree, uint64_t key);
 void hbst_binary_scan(const struct hbst *tree, struct scan *scan);
+bool hbst_binary_nearest(const struct hbst *tree, const struct range *range,
+                         struct hbst_entry *entry);
 enum outcome hbst_binary_update(struct writer *writer, struct update *update);
+enum outcome hbst_binary_pop(struct writer *writer, const struct range *range,
+                             struct update *update);
 enum outcome hbst_binary_compact(struct writer *writer, uint64_t key, uint64_t *through);
 link_t hbst_binary_build(struct change *change, const struct hbst_entry *entries, size_t count);
 

@@ -40,6 +40,8 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
         hbst_change_abandon(&change);
         return DONE;
     }
+    if (action == ACTION_REMOVE)
+        removal_announce(writer);
     if (action != ACTION_ADD)
         hbst_change_release(&change, image.entry.value);
     image.entry.value = update->value;
@@ -65,6 +67,7 @@ static enum outcome update_node(struct writer *writer, const struct path *path,
 
     if (!release_reserve(writer, node->entry.value))
         return NO_MEMORY;
+    removal_announce(writer);
     /* The removal takes effect here. */
     const bool won = link_swap(&node->links[LEFT], left, left | LINK_TOMBSTONE);
     release_settle(writer, won);
@@ -89,4 +92,14 @@ enum outcome hbst_binary_update(struct writer *writer, struct update *update)
     else if (update->if_present == ACTION_REMOVE)
         hbst_binary_tidy(writer, update->key, !update->no_tombstone);
     return DONE;
+}
+
+enum outcome hbst_binary_pop(struct writer *writer, const struct range *range,
+                             struct update *update)
+{
+    struct hbst_entry first;
+    if (!hbst_binary_nearest(writer->tree, range, &first))
+        return pop_finds_nothing(update);
+    update->key = first.key;
+    return pop_outcome(hbst_binary_update(writer, update), update);
 }

@@ -5,12 +5,17 @@
 #include "core/tree.h"
 #include "platform/wait.h"
 
-static ALWAYS_INLINE int apply_update(struct writer *writer, struct update *update)
+/* The update is of its own key, or if there is a range, of the first key in that. */
+static ALWAYS_INLINE int apply_update(struct writer *writer, const struct range *range,
+                                      struct update *update)
 {
-    ck_backoff_t spins = BACKOFF_FIRST;
+    const struct shape *shape = writer->tree->shape;
     enum outcome outcome;
-    while (UNLIKELY((outcome = writer->tree->shape->update(writer, update)) == RETRY))
-        back_off(&spins);
+    for (unsigned losses = 0;; back_off(losses++)) {
+        outcome = range == NULL ? shape->update(writer, update) : shape->pop(writer, range, update);
+        if (LIKELY(outcome != RETRY))
+            break;
+    }
     if (UNLIKELY(outcome == NO_MEMORY))
         return -ENOMEM;
     if (update->result != 0)

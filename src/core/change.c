@@ -1,5 +1,7 @@
 #include "core/change.h"
 
+#include "core/witness.h"
+
 #include <stdlib.h>
 
 static void free_records(const struct records *records)
@@ -101,14 +103,27 @@ static bool reserve_bytes(struct hbst *tree, int64_t bytes)
     return false;
 }
 
-enum outcome hbst_change_commit(struct change *change, struct step step, link_t child)
+/* Comes between reading the link and swapping it, so that no reader sees both and not this. */
+static void count_retreat(struct hbst *tree, const struct path *path, size_t level)
 {
+    /* Pairs with the loads in witness_retreats and witness_holds. */
+    TEST_STEP();
+    atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(path->steps[level - 1].link),
+                     1);
+}
+
+enum outcome hbst_change_commit(struct change *change, const struct path *path, size_t level,
+                                link_t child)
+{
+    const struct step step = path->steps[level];
     struct writer *writer = change->writer;
     const int64_t reserved = MAX(change->growth, 0);
     if (change->failed || !reserve_bytes(writer->tree, reserved)) {
         hbst_change_abandon(change);
         return NO_MEMORY;
     }
+    if (change->made.count == 0)
+        count_retreat(writer->tree, path, level);
     /* The change takes effect at the swap. */
     if (!freeze_claims(change) || change->is_stale ||
         !link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {

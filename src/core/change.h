@@ -58,9 +58,18 @@ void hbst_change_retire(struct change *change, struct block node);
 /* Has the tree release a value that the change removes or replaces, if the tree owns it. */
 void hbst_change_release(struct change *change, void *value);
 
-/* Puts child in the place that step was read from, if that link is unchanged and not frozen. */
-enum outcome hbst_change_commit(struct change *change, struct step step, link_t child);
+/* Puts child in the path's link at level, if that link is unchanged and not frozen. */
+enum outcome hbst_change_commit(struct change *change, const struct path *path, size_t level,
+                                link_t child);
 void hbst_change_abandon(struct change *change);
+
+/* Comes between finding a key and each attempt to remove it. See hbst_nearest_between_removals. */
+static inline void removal_announce(struct writer *writer)
+{
+    const uint64_t count = atomic_load_explicit(&writer->announced_removals, memory_order_relaxed);
+    /* Pairs with the load in hbst_tree_totals. */
+    atomic_store_explicit(&writer->announced_removals, count + 1, memory_order_release);
+}
 
 /*
  * The same for an update in place, which has only a value to retire. Reserve before the CAS, which

@@ -13,15 +13,15 @@ enum glance { GLANCE_ABSENT, GLANCE_FOUND, GLANCE_IN_DOUBT };
 
 typedef enum glance glance_fn(const struct hbst *tree, uint64_t key, void **value);
 
-/* Only where bare_sections_work. Every rare case is a tail call, so this needs no frame. */
+/* Only if the flavor has_bare_sections. Every rare case is a tail call, so this needs no frame. */
 static ALWAYS_INLINE bool get_in_bare_section(const struct hbst *tree, uint64_t key, void **value,
                                               glance_fn *glance)
 {
     struct urcu_bp_reader *reader = *hbst_self.bp_reader;
     if (LIKELY(reader != NULL)) {
-        const unsigned long outer = bare_section_enter(reader);
+        const struct section section = bare_section_enter(reader);
         const enum glance result = glance(tree, key, value);
-        bare_section_leave(reader, outer);
+        bare_section_leave(section);
         if (LIKELY(result != GLANCE_IN_DOUBT))
             return result == GLANCE_FOUND;
     }

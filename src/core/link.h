@@ -76,6 +76,14 @@ static inline link_t link_load(const _Atomic link_t *at)
     return atomic_load(at);
 }
 
+static ALWAYS_INLINE bool links_are_empty(const _Atomic link_t *links, size_t count)
+{
+    link_t any = LINK_EMPTY;
+    for (size_t i = 0; i < count; i++)
+        any |= link_load(&links[i]);
+    return link_is_empty(any);
+}
+
 /* Fails on a frozen link, whatever the caller expects. */
 static inline bool link_swap(_Atomic link_t *at, link_t expected, link_t desired)
 {

@@ -13,6 +13,18 @@ struct writer;
 /* How an attempt ended. RETRY means that another thread got there first. */
 enum outcome { DONE, RETRY, NO_MEMORY };
 
+static inline enum outcome pop_finds_nothing(struct update *update)
+{
+    update_absent(update);
+    return DONE;
+}
+
+/* A pop whose key has gone meanwhile must look again. */
+static inline enum outcome pop_outcome(enum outcome removal, const struct update *update)
+{
+    return removal == DONE && !update->was_present ? RETRY : removal;
+}
+
 enum { MAX_NODE_ENTRIES = 48, LOOKUP_BATCH = 64 };
 
 /* A node of any kind, for the calls that visit them all. */
@@ -35,10 +47,15 @@ struct shape {
     uint64_t (*get_batch)(const struct hbst *tree, const uint64_t *keys, size_t count,
                           void **values);
     void (*scan)(const struct hbst *tree, struct scan *scan);
+    /* The first entry of a range that is not empty, at one instant. Leaves *entry if there is none.
+     */
+    bool (*nearest)(const struct hbst *tree, const struct range *range, struct hbst_entry *entry);
     int (*depth)(const struct hbst *tree, uint64_t key);
 
     /* One attempt, from the root. */
     enum outcome (*update)(struct writer *writer, struct update *update);
+    /* The same for the first key of a range, which it stores in the update. */
+    enum outcome (*pop)(struct writer *writer, const struct range *range, struct update *update);
     /* Makes a whole tree of one or more entries in strictly rising order. Needs no section. */
     link_t (*build)(struct change *change, const struct hbst_entry *entries, size_t count);
     /* Compacts the path to key, and sets *through to the last key that this took care of. */

@@ -5,17 +5,6 @@
 
 enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW_ENTRIES = 48 };
 
-static void insertion_sort(struct hbst_entry *entries, size_t count)
-{
-    for (size_t i = 1; i < count; i++) {
-        const struct hbst_entry entry = entries[i];
-        size_t place = i;
-        for (; place > 0 && entries[place - 1].key > entry.key; place--)
-            entries[place] = entries[place - 1];
-        entries[place] = entry;
-    }
-}
-
 static size_t digit_of(struct hbst_entry entry, unsigned shift)
 {
     return (entry.key >> shift) % DIGITS;

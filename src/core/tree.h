@@ -9,7 +9,8 @@
 struct hbst {
     /* Lookups read this line, and only a change of root writes it. */
     _Atomic link_t root;
-    get_fn *get; /* the shortest way to a lookup in a read section */
+    _Atomic uint64_t root_retreats; /* see witness.h */
+    get_fn *get;                    /* the shortest way to a lookup in a read section */
     const struct shape *shape;
     struct domain *domain;
     size_t memory_limit; /* or 0 */
@@ -28,8 +29,9 @@ struct writer {
     struct hbst *tree;
     struct lane *lane;
     struct counter keys;
-    struct counter tombstones; /* of the binary shape */
-    uint64_t last_added;       /* to tell where a run of keys is heading */
+    struct counter tombstones;           /* of the binary shape */
+    _Atomic uint64_t announced_removals; /* see removal_announce */
+    uint64_t last_added;                 /* to tell where a run of keys is heading */
     uint32_t random;
     uint32_t strict_removals; /* see may_stay_lazy */
     struct account account;
@@ -37,6 +39,7 @@ struct writer {
 
 struct totals {
     size_t writers, keys, tombstones, retired_items, pending_bytes;
+    uint64_t announced_removals;
 };
 
 /* Sums the writers' counters. Beside updates a sum may be off, but is never negative. */

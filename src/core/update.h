@@ -8,6 +8,8 @@
 
 enum action { ACTION_NONE, ACTION_ADD, ACTION_REPLACE, ACTION_REMOVE };
 
+enum pop { NO_POP, POP_FIRST, POP_LAST };
+
 struct update {
     uint64_t key;
     void *value;
@@ -15,6 +17,7 @@ struct update {
     enum action if_absent, if_present;
     bool if_expected;  /* act only on the expected value */
     bool no_tombstone; /* the key is not likely to come back */
+    enum pop pop;      /* and then its neighbours are likely to follow */
 
     /* Set by each verdict. The last one stands. */
     bool was_present;

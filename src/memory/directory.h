@@ -31,7 +31,7 @@ static inline uint32_t directory_row_start(unsigned row)
 
 static inline void *directory_get(const struct directory *directory, uint32_t seat)
 {
-    const unsigned row = directory_row(seat);
+    const unsigned row = LIKELY(seat < directory_row_start(1)) ? 0 : directory_row(seat);
     /* Both loads pair with the stores in hbst_directory_add. */
     directory_entry *entries = atomic_load(&directory->rows[row]);
     return entries == NULL ? NULL : atomic_load(&entries[seat - directory_row_start(row)]);

@@ -31,6 +31,7 @@ bool hbst_flavor_init(struct flavor *flavor, const struct rcu_flavor_struct *sou
         .is_default = same_source(source, &urcu_bp_flavor),
         .uses_signal = same_source(source, &urcu_signal_flavor),
     };
+    flavor->has_bare_sections = flavor->is_default && urcu_bp_has_sys_membarrier != 0;
     return flavor->read_lock && flavor->read_unlock && flavor->read_ongoing &&
            flavor->synchronize && flavor->thread_offline && flavor->thread_online &&
            flavor->register_thread && flavor->unregister_thread;

@@ -15,6 +15,7 @@ struct flavor {
     void (*register_thread)(void);
     void (*unregister_thread)(void);
     bool is_default;
+    bool has_bare_sections; /* see rcu.h */
     bool uses_signal;
 };
 

@@ -29,7 +29,7 @@ void hbst_pool_init(void)
 static struct heap *nearest_heap(size_t size)
 {
     const size_t arena = (size_t)sched_getcpu() / CORES_PER_ARENA;
-    return &heaps[(2 * arena + (size != POOL_SMALL_BLOCK)) % heap_count];
+    return &heaps[(2 * arena + (size % CACHE_LINE == 0)) % heap_count];
 }
 
 static void *take_from_shelf(struct shelf *shelf, size_t size)
@@ -51,8 +51,8 @@ static void *take_from_shelf(struct shelf *shelf, size_t size)
 static void *take_from_heaps(struct pool_cache *cache, size_t size)
 {
     void *block = NULL;
-    if (size / CACHE_LINE < POOL_CACHED_SIZES)
-        block = take_from_shelf(&cache->shelves[size / CACHE_LINE], size);
+    if (size / POOL_SMALL_BLOCK < POOL_CACHED_SIZES)
+        block = take_from_shelf(&cache->shelves[size / POOL_SMALL_BLOCK], size);
     else
         hbst_heap_allocate(nearest_heap(size), size, &block, 1);
     if (block != NULL)
@@ -67,7 +67,7 @@ void *hbst_pool_allocate(const struct hbst_allocator *allocator, struct pool_cac
     if (LIKELY(allocator->allocate == NULL))
         return take_from_heaps(cache, size);
 
-    void *block = allocator->allocate(size, MIN(size, CACHE_LINE), allocator->context);
+    void *block = allocator->allocate(size, MIN(size & -size, CACHE_LINE), allocator->context);
     if ((uintptr_t)block >> ADDRESS_BITS == 0)
         return block;
     allocator->deallocate(block, size, allocator->context);
@@ -94,9 +94,9 @@ void hbst_pool_flush(struct disposal *disposal)
 
 void hbst_pool_empty_cache(struct pool_cache *cache)
 {
-    for (size_t lines = 0; lines < POOL_CACHED_SIZES; lines++) {
-        struct shelf *shelf = &cache->shelves[lines];
-        const size_t size = MAX(lines * CACHE_LINE, POOL_SMALL_BLOCK);
+    for (size_t halves = 1; halves < POOL_CACHED_SIZES; halves++) {
+        struct shelf *shelf = &cache->shelves[halves];
+        const size_t size = halves * POOL_SMALL_BLOCK;
         for (; shelf->next < shelf->end; shelf->next++)
             hbst_heap_free(&(struct block){shelf->blocks[shelf->next], size}, 1);
     }

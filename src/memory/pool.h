@@ -5,13 +5,18 @@
 #include "memory/heap.h"
 #include "platform/public.h"
 
-/* A block is half a cache line, or whole lines up to POOL_LARGEST_BLOCK. */
+/*
+ * A block is whole cache lines, or an odd number of half lines. The second kind has heaps of its
+ * own. Fans are of that kind, so the top of a tree takes up few pages and few entries of the TLB.
+ */
 #define POOL_SMALL_BLOCK (CACHE_LINE / 2)
+#define POOL_LARGEST_SMALL_BLOCK ((PAGE_GRANULES - 1) * POOL_SMALL_BLOCK)
 #define POOL_LARGEST_BLOCK (PAGE_GRANULES * CACHE_LINE)
 
-enum { ADDRESS_BITS = 48, POOL_CACHED_SIZES = 14, POOL_SHELF_BLOCKS = 48, DISPOSAL_BLOCKS = 64 };
+enum { ADDRESS_BITS = 48, POOL_CACHED_SIZES = 31, POOL_SHELF_BLOCKS = 48, DISPOSAL_BLOCKS = 64 };
 
-/* One thread's stock of blocks, by size in lines. It spares most allocations the heap's lock. */
+/* One thread's stock of blocks, by size in half lines. It spares most allocations the heap's lock.
+ */
 struct pool_cache {
     struct shelf {
         size_t next, end;

@@ -42,48 +42,65 @@ static ALWAYS_INLINE void default_section_leave(void)
     urcu_bp_read_unlock();
 }
 
-/*
- * A bare section is one of urcu-bp's for code that opens no other inside it, so that leaving need
- * only put the reader's counter back. That makes lookups in a large tree a tenth faster. It has no
- * fences, and so needs the kernel's membarrier, which liburcu then uses in their place.
- */
-static inline bool bare_sections_work(void)
+static inline void flavor_section_enter(const struct flavor *flavor)
 {
-    return urcu_bp_has_sys_membarrier != 0;
-}
-
-static ALWAYS_INLINE unsigned long bare_section_enter(struct urcu_bp_reader *reader)
-{
-    const unsigned long outer = reader->ctr;
-    if (LIKELY((outer & URCU_BP_GP_CTR_NEST_MASK) == 0))
-        CMM_STORE_SHARED(reader->ctr, CMM_LOAD_SHARED(urcu_bp_gp.ctr));
-    cmm_barrier();
-    return outer;
-}
-
-static ALWAYS_INLINE void bare_section_leave(struct urcu_bp_reader *reader, unsigned long outer)
-{
-    TSAN_RELEASE(&hbst_rcu_sections_ended);
-    cmm_barrier();
-    CMM_STORE_SHARED(reader->ctr, outer);
-}
-
-static ALWAYS_INLINE void section_enter(const struct flavor *flavor)
-{
-    if (LIKELY(flavor->is_default))
+    if (flavor->is_default)
         default_section_enter();
     else
         hbst_flavor_read_lock(flavor);
 }
 
-static ALWAYS_INLINE void section_leave(const struct flavor *flavor)
+static inline void flavor_section_leave(const struct flavor *flavor)
 {
-    if (LIKELY(flavor->is_default)) {
+    if (flavor->is_default) {
         default_section_leave();
     } else {
         TSAN_RELEASE(&hbst_rcu_sections_ended);
         flavor->read_unlock();
     }
+}
+
+/*
+ * A bare section is one of urcu-bp's that ends in the function that began it, so that leaving need
+ * only put the reader's counter back. That makes lookups in a large tree a tenth faster. It has no
+ * fences, and so needs the kernel's membarrier, which liburcu then uses in their place.
+ */
+struct section {
+    struct urcu_bp_reader *reader; /* NULL unless the section is bare */
+    unsigned long outer;
+};
+
+static ALWAYS_INLINE struct section bare_section_enter(struct urcu_bp_reader *reader)
+{
+    const unsigned long outer = reader->ctr;
+    if (LIKELY((outer & URCU_BP_GP_CTR_NEST_MASK) == 0))
+        CMM_STORE_SHARED(reader->ctr, CMM_LOAD_SHARED(urcu_bp_gp.ctr));
+    cmm_barrier();
+    return (struct section){reader, outer};
+}
+
+static ALWAYS_INLINE void bare_section_leave(struct section section)
+{
+    TSAN_RELEASE(&hbst_rcu_sections_ended);
+    cmm_barrier();
+    CMM_STORE_SHARED(section.reader->ctr, section.outer);
+}
+
+/* A section within one call of the library: bare if it can be. */
+static ALWAYS_INLINE struct section section_enter(const struct flavor *flavor)
+{
+    if (LIKELY(flavor->has_bare_sections && default_is_registered()))
+        return bare_section_enter(*hbst_self.bp_reader);
+    flavor_section_enter(flavor);
+    return (struct section){NULL, 0};
+}
+
+static ALWAYS_INLINE void section_leave(const struct flavor *flavor, struct section section)
+{
+    if (LIKELY(section.reader != NULL))
+        bare_section_leave(section);
+    else
+        flavor_section_leave(flavor);
 }
 
 #endif

@@ -44,13 +44,12 @@ static inline void futex_wake_all(_Atomic uint32_t *word)
     futex(word, FUTEX_WAKE_PRIVATE, INT_MAX, NULL);
 }
 
-enum { BACKOFF_FIRST = 32, BACKOFF_LONGEST = 4096 };
-
-/* Spins after a lost race, twice as long each time. */
-static inline void back_off(ck_backoff_t *spins)
+/* Spins after a lost race, twice as long for each one lost before. */
+static inline void back_off(unsigned losses)
 {
-    ck_backoff_eb(spins);
-    *spins = MIN(*spins, BACKOFF_LONGEST);
+    enum { FIRST_SPINS = 32, MOST_DOUBLINGS = 7 };
+    ck_backoff_t spins = FIRST_SPINS << MIN(losses, MOST_DOUBLINGS);
+    ck_backoff_eb(&spins);
 }
 
 #endif

@@ -1,48 +1,63 @@
 #include "wide/bucket.h"
 
+struct frame {
+    unsigned shift;
+    enum remainder remainder;
+};
+
+/* The smallest slots that will do, and then as much of the room as those allow. */
+static struct frame frame_for(const struct hbst_entry *entries, size_t count, struct room room)
+{
+    uint64_t differing = 0;
+    for (size_t i = 1; i < count; i++)
+        differing |= entries[i].key ^ entries[0].key;
+    const unsigned least = MAX(bit_length(differing), DIGEST_BITS) - DIGEST_BITS;
+    const unsigned wanted = MAX(room.bits, least + DIGEST_BITS) - DIGEST_BITS;
+    const unsigned shared = lowest_bit(differing | bit_at(63));
+
+    if (least <= shared && room.remainder == REMAINDER_SHARED)
+        return (struct frame){MIN(wanted, shared), REMAINDER_SHARED};
+    if (least + DIGEST_BITS <= SHORT_KEY_BITS && room.remainder <= REMAINDER_SHORT)
+        return (struct frame){MIN(wanted, SHORT_KEY_BITS - DIGEST_BITS), REMAINDER_SHORT};
+    return (struct frame){wanted, REMAINDER_LONG};
+}
+
+static ALWAYS_INLINE void fill(link_t link, const struct hbst_entry *entries, size_t count,
+                               enum remainder remainder)
+{
+    const struct slots slots = bucket_slots(link, remainder);
+    for (size_t i = 0; i < count; i++) {
+        const struct hbst_entry entry = entries[i];
+        atomic_init(&bucket_of(link)->hashes[i], key_hash(entry.key));
+        slot_fill(slots, i, entry, memory_order_relaxed);
+    }
+}
+
 link_t hbst_bucket_make(struct change *change, const struct hbst_entry *entries, size_t count,
-                        unsigned capacity)
+                        struct room room)
 {
     if (count == 0)
         return LINK_EMPTY;
-    const unsigned offset =
-        (unsigned)round_up(sizeof(struct bucket) + capacity, sizeof(struct slot));
-    struct bucket *bucket =
-        hbst_change_allocate(change, bucket_block(link_make(NULL, capacity, offset)).size);
+    const struct frame frame = frame_for(entries, count, room);
+    const unsigned format = format_for(frame.remainder, MAX(count, room.keys));
+    struct bucket *bucket = hbst_change_allocate(change, format_size(format));
     if (bucket == NULL)
         return LINK_EMPTY;
 
-    const link_t link = link_make(bucket, capacity, offset);
-    struct slot *slots = bucket_slots(link);
+    const link_t link = link_make(bucket, frame.shift, format);
+    const uint64_t shared = frame.remainder == REMAINDER_SHARED ? low_bits(frame.shift) : 0;
     atomic_init(&bucket->state, low_bits((unsigned)count));
-    atomic_init(&bucket->taken, low_bits((unsigned)count));
-    for (size_t i = 0; i < count; i++) {
-        const struct hbst_entry entry = entries[i];
-        atomic_init(&bucket->hashes[i], key_hash(entry.key));
-        atomic_init(&slots[i].key, entry.key);
-        atomic_init(&slots[i].value, entry.value);
-    }
+    bucket->base = entries[0].key & (~low_bits(frame.shift + DIGEST_BITS) | shared);
+    memset((void *)bucket->hashes, FREE_HASH, MAX_SLOTS);
+    BY_REMAINDER(link, fill, link, entries, count);
     return link;
 }
 
-static void read_slots(link_t link, uint64_t state, struct hbst_entry *entries)
+size_t hbst_bucket_least_size(const struct hbst_entry *entries, size_t count)
 {
-    const struct slot *slots = bucket_slots(link);
-    for (uint64_t live = state & STATE_LIVE; live != 0; live &= live - 1) {
-        const struct slot *slot = &slots[lowest_bit(live)];
-        entries->key = slot_key(slot);
-        entries++->value = slot_value(slot);
-    }
-}
-
-uint64_t hbst_bucket_read(link_t link, struct hbst_entry *entries)
-{
-    uint64_t state;
-    do {
-        state = bucket_state(link);
-        read_slots(link, state, entries);
-    } while (!bucket_kept_version(link, state));
-    return state;
+    return count == 0
+               ? 0
+               : format_size(format_for(frame_for(entries, count, NO_ROOM).remainder, count));
 }
 
 size_t hbst_bucket_consume(struct change *change, link_t link, struct hbst_entry *entries)

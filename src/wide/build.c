@@ -1,12 +1,5 @@
 /* Builds a wide tree from sorted entries, in the shape that inserts tend towards. */
-#include "core/sort.h"
 #include "wide/policy.h"
-
-/* How many of the entries share the first one's link, in a fan with this shift. */
-static size_t group_size(const struct hbst_entry *entries, size_t count, unsigned shift)
-{
-    return count_up_to(entries, count, entries[0].key | low_bits(shift));
-}
 
 /* How many entries would need a further fan below one with this shift. */
 static size_t count_deep(const struct hbst_entry *entries, size_t count, unsigned shift)
@@ -22,7 +15,7 @@ static size_t count_deep(const struct hbst_entry *entries, size_t count, unsigne
 link_t hbst_wide_build(struct change *change, const struct hbst_entry *entries, size_t count)
 {
     if (count <= BUCKET_KEYS)
-        return hbst_bucket_make(change, entries, count, capacity_for(count));
+        return hbst_bucket_make(change, entries, count, NO_ROOM);
 
     const unsigned bits = bit_length(entries[0].key ^ entries[count - 1].key);
     unsigned width = 1;

@@ -6,9 +6,27 @@
  */
 #include "wide/policy.h"
 
-static link_t make_bucket(struct change *change, const struct hbst_entry *entries, size_t count)
+/* Whether a writer is adding keys in order, so that the next will come beyond this one. */
+enum run { NO_RUN, RUN_RISES, RUN_FALLS };
+
+/* The bits of the hidden interval of the link that ends a path. */
+static unsigned end_bits(const struct path *path)
 {
-    return hbst_bucket_make(change, entries, count, growing_capacity(change->writer->tree, count));
+    return path->last == 0 ? 64 : fan_shift(path->steps[path->last - 1].link);
+}
+
+/* For sorted entries, under a link whose interval has so many bits. */
+static link_t make_roomy_bucket(struct change *change, const struct hbst_entry *entries,
+                                size_t count, unsigned link_bits, bool has_run)
+{
+    if (count == 0)
+        return LINK_EMPTY;
+    const unsigned bits = bit_length(entries[0].key ^ entries[count - 1].key);
+    const struct room room = {
+        .keys = keys_to_grow_to(change->writer->tree, count, has_run),
+        .bits = MIN(link_bits, bits + (has_run ? RUN_SPARE_BITS : SPARE_BITS)),
+    };
+    return hbst_bucket_make(change, entries, count, room);
 }
 
 /* A fan on the first bit in which two keys differ, with a child for each. */
@@ -23,38 +41,42 @@ static link_t make_fork(struct change *change, uint64_t key, uint64_t other_key,
     return fan;
 }
 
-static link_t split(struct change *change, const struct hbst_entry *entries, size_t count)
+/* A run has left one half behind for good, and goes on in the other. */
+static link_t make_half(struct change *change, const struct hbst_entry *entries, size_t count,
+                        unsigned bits, enum run run, enum run inward)
 {
-    uint64_t differing = 0;
-    for (size_t i = 0; i < count; i++)
-        differing |= entries[i].key ^ entries[0].key;
-    const unsigned bit = bit_length(differing | 1) - 1;
+    return run == NO_RUN || run == inward
+               ? make_roomy_bucket(change, entries, count, bits, run != NO_RUN)
+               : hbst_bucket_make(change, entries, count, NO_ROOM);
+}
 
-    struct hbst_entry halves[2][BUCKET_KEYS];
-    size_t counts[2] = {0, 0};
-    for (size_t i = 0; i < count; i++) {
-        const size_t half = ((entries[i].key ^ entries[0].key) >> bit) & 1;
-        halves[half][counts[half]++] = entries[i];
-    }
-    const link_t first = make_bucket(change, halves[0], counts[0]);
-    const link_t second = make_bucket(change, halves[1], counts[1]);
-    return make_fork(change, entries[0].key, entries[0].key ^ bit_at(bit), first, second, count);
+static link_t split(struct change *change, const struct hbst_entry *entries, size_t count,
+                    enum run run)
+{
+    const unsigned bit = bit_length((entries[0].key ^ entries[count - 1].key) | 1) - 1;
+    const size_t below = group_size(entries, count, bit);
+    const link_t first = make_half(change, entries, below, bit, run, RUN_FALLS);
+    const link_t second = make_half(change, entries + below, count - below, bit, run, RUN_RISES);
+    return make_fork(change, entries[0].key, entries[count - 1].key, first, second, count);
 }
 
 /* A run of keys that has just crossed over from the next link will bring about as many here. */
-static size_t expected_keys(const struct writer *writer, const struct path *path, uint64_t key)
+static struct room expected_room(const struct writer *writer, const struct path *path, uint64_t key)
 {
+    const struct room lone = {.bits = end_bits(path)};
     if (path->last == 0 || writer->tree->memory_limit != 0)
-        return 1;
+        return lone;
     const link_t fan = path->steps[path->last - 1].link;
     const uint64_t here = key >> fan_shift(fan), before = writer->last_added >> fan_shift(fan);
-    if (MAX(here, before) - MIN(here, before) != 1 ||
-        !interval_holds(fan_interval(fan), writer->last_added))
-        return 1;
+    if (MAX(here, before) - MIN(here, before) != 1 || !fan_holds(fan, writer->last_added))
+        return lone;
     const link_t neighbour = link_load(fan_link(fan, writer->last_added));
     if (link_is_empty(neighbour))
-        return 1;
-    return link_is_fan(neighbour) ? BUCKET_KEYS : MAX(state_keys(bucket_state(neighbour)), 1);
+        return lone;
+    if (link_is_fan(neighbour))
+        return (struct room){BUCKET_KEYS, lone.bits, REMAINDER_SHARED};
+    return (struct room){state_keys(bucket_state(neighbour)), lone.bits,
+                         bucket_remainder(neighbour)};
 }
 
 /* The path ends at an empty link, or at a fan whose prefix the key lacks. */
@@ -63,15 +85,16 @@ static enum outcome add_bucket(struct writer *writer, const struct path *path,
 {
     const struct step step = path->steps[path->last];
     const struct hbst_entry entry = {update->key, update->value};
-    const size_t keys = link_is_fan(step.link) ? 1 : expected_keys(writer, path, entry.key);
+    const struct room room =
+        link_is_fan(step.link) ? NO_ROOM : expected_room(writer, path, entry.key);
     struct change change;
     change_begin(&change, writer);
-    link_t child = hbst_bucket_make(&change, &entry, 1, capacity_for(keys));
+    link_t child = hbst_bucket_make(&change, &entry, 1, room);
     if (link_is_fan(step.link))
         child = make_fork(&change, entry.key, fan_of(step.link)->low, child, step.link,
                           fan_weight(step.link) + 1);
 
-    const enum outcome outcome = hbst_change_commit(&change, step, child);
+    const enum outcome outcome = hbst_change_commit(&change, path, path->last, child);
     if (outcome == DONE && link_is_fan(step.link))
         hbst_wide_after_new_fan(writer, entry.key);
     else if (outcome == DONE)
@@ -79,48 +102,76 @@ static enum outcome add_bucket(struct writer *writer, const struct path *path,
     return outcome;
 }
 
-static enum outcome replace_bucket(struct writer *writer, struct step step, struct update *update)
+/* For a key that is about to join these sorted entries. */
+static enum run run_of(const struct writer *writer, const struct hbst_entry *entries, size_t count,
+                       uint64_t key)
 {
-    prefetch_node(step.link);
+    if (count == 0)
+        return NO_RUN;
+    if (key > writer->last_added)
+        return entries[count - 1].key == writer->last_added ? RUN_RISES : NO_RUN;
+    return entries[0].key == writer->last_added ? RUN_FALLS : NO_RUN;
+}
+
+/* Applies an action to sorted entries, so many of which are up to its key. Returns their number. */
+static size_t edit(struct hbst_entry *entries, size_t count, size_t up_to_key, enum action action,
+                   struct hbst_entry entry)
+{
+    const size_t end = up_to_key + (action == ACTION_ADD) - (action == ACTION_REMOVE);
+    memmove(&entries[end], &entries[up_to_key], (count - up_to_key) * sizeof *entries);
+    if (action != ACTION_REMOVE)
+        entries[end - 1] = entry;
+    return end + count - up_to_key;
+}
+
+static enum outcome replace_bucket(struct writer *writer, const struct path *path,
+                                   struct update *update)
+{
+    const link_t bucket = path->steps[path->last].link;
+    prefetch_node(bucket);
     struct change change;
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS + 1];
-    size_t count = hbst_bucket_consume(&change, step.link, entries);
-    size_t index = 0;
-    while (index < count && entries[index].key != update->key)
-        index++;
+    size_t count = hbst_bucket_consume(&change, bucket, entries);
+    const size_t up_to_key = count_up_to(entries, count, update->key);
 
     /* The bucket may have changed just now. */
-    const enum action action =
-        index < count ? update_present(update, entries[index].value) : update_absent(update);
+    const enum action action = up_to_key > 0 && entries[up_to_key - 1].key == update->key
+                                   ? update_present(update, entries[up_to_key - 1].value)
+                                   : update_absent(update);
     if (action == ACTION_NONE) {
         hbst_change_abandon(&change);
         return DONE;
     }
-    if (action == ACTION_ADD)
-        count++;
-    else
-        hbst_change_release(&change, entries[index].value);
-    entries[index] = action == ACTION_REMOVE ? entries[--count]
-                                             : (struct hbst_entry){update->key, update->value};
+    if (action == ACTION_REMOVE)
+        removal_announce(writer);
+    if (action != ACTION_ADD)
+        hbst_change_release(&change, update->old);
+    const enum run run =
+        action == ACTION_ADD ? run_of(writer, entries, count, update->key) : NO_RUN;
+    count =
+        edit(entries, count, up_to_key, action, (struct hbst_entry){update->key, update->value});
 
-    const link_t child =
-        count > BUCKET_KEYS ? split(&change, entries, count) : make_bucket(&change, entries, count);
-    const enum outcome outcome = hbst_change_commit(&change, step, child);
+    const link_t child = count > BUCKET_KEYS ? split(&change, entries, count, run)
+                                             : make_roomy_bucket(&change, entries, count,
+                                                                 end_bits(path), run != NO_RUN);
+    const enum outcome outcome = hbst_change_commit(&change, path, path->last, child);
     if (outcome == DONE && count > BUCKET_KEYS)
         hbst_wide_after_new_fan(writer, update->key);
     else if (outcome == DONE && action == ACTION_REMOVE)
-        hbst_wide_after_shrinkage(writer, update->key);
+        hbst_wide_after_shrinkage(writer, update);
     return outcome;
 }
 
-enum outcome hbst_wide_update_by_copy(struct writer *writer, const struct path *path,
-                                      struct update *update)
+enum outcome hbst_wide_update_by_copy(struct writer *writer, struct update *update)
 {
-    const struct step step = path->steps[path->last];
-    if (link_is_frozen(step.link))
-        return hbst_wide_help(writer, path, path->last);
-    if (link_is_empty(step.link) || link_is_fan(step.link))
-        return add_bucket(writer, path, update);
-    return replace_bucket(writer, step, update);
+    struct path path;
+    fans_descend(writer->tree, update->key, &path);
+    const link_t end = path_check_prefixes(&path, update->key);
+    const bool has_bucket = !link_is_empty(end) && !link_is_fan(end);
+    if (!has_bucket && update_absent(update) == ACTION_NONE)
+        return DONE;
+    if (link_is_frozen(end))
+        return hbst_wide_help(writer, &path, path.last);
+    return has_bucket ? replace_bucket(writer, &path, update) : add_bucket(writer, &path, update);
 }

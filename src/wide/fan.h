@@ -10,6 +10,7 @@
 #ifndef HBST_WIDE_FAN_H
 #define HBST_WIDE_FAN_H
 
+#include "core/sort.h"
 #include "wide/bucket.h"
 
 /* Replacing a fan may split all its buckets, so this bounds the longest pause of a writer. */
@@ -17,7 +18,8 @@ enum { FAN_MAX_WIDTH = TUNED(11, 3) };
 
 struct fan {
     uint64_t low;
-    _Atomic uint64_t weight; /* about how many keys are below; only a hint, so relaxed */
+    _Atomic uint32_t weight;    /* about how many keys are below; only a hint, so relaxed */
+    _Atomic uint16_t closed[2]; /* how many links at each end are empty for good: see close.c */
     _Atomic link_t links[];
 };
 
@@ -57,14 +59,25 @@ static inline unsigned fan_shift(link_t link)
     return link_tag_b(link) - link_tag_a(link);
 }
 
+static inline size_t fan_link_offset(link_t link, uint64_t key)
+{
+    return offsetof(struct fan, links) + fan_index(link, key) * sizeof(link_t);
+}
+
 static inline _Atomic link_t *fan_link(link_t link, uint64_t key)
 {
-    return &fan_of(link)->links[fan_index(link, key)];
+    return (void *)((char *)fan_of(link) + fan_link_offset(link, key));
 }
 
 static inline struct interval fan_interval(link_t link)
 {
     return (struct interval){fan_of(link)->low, 64 - link_tag_a(link)};
+}
+
+/* Whether key has the fan's prefix. */
+static inline bool fan_holds(link_t link, uint64_t key)
+{
+    return (key ^ fan_of(link)->low) <= UINT64_MAX >> link_tag_a(link);
 }
 
 static inline uint64_t fan_weight(link_t link)
@@ -74,13 +87,15 @@ static inline uint64_t fan_weight(link_t link)
 
 static inline void fan_set_weight(link_t link, uint64_t weight)
 {
-    atomic_store_explicit(&fan_of(link)->weight, weight, memory_order_relaxed);
+    atomic_store_explicit(&fan_of(link)->weight, (uint32_t)MIN(weight, UINT32_MAX),
+                          memory_order_relaxed);
 }
 
+/* An odd number of small blocks where it can be, so that the pool keeps fans close together. */
 static inline size_t fan_size(unsigned width)
 {
-    const size_t size = sizeof(struct fan) + (sizeof(link_t) << width);
-    return size == POOL_SMALL_BLOCK ? size : round_up(size, CACHE_LINE);
+    const size_t size = round_up(sizeof(struct fan) + (sizeof(link_t) << width), POOL_SMALL_BLOCK);
+    return size > POOL_LARGEST_SMALL_BLOCK ? round_up(size, CACHE_LINE) : size | POOL_SMALL_BLOCK;
 }
 
 static inline struct block fan_block(link_t link)
@@ -91,13 +106,19 @@ static inline struct block fan_block(link_t link)
 /* All of a bucket, or a fan's start. Spare lines cost less than a mispredicted loop. */
 static ALWAYS_INLINE void prefetch_node(link_t link)
 {
-    const size_t size = link_is_fan(link) ? 0 : bucket_block(link).size, stride = 4 * CACHE_LINE;
+    const size_t size = link_is_fan(link) ? 0 : bucket_size(link), stride = 4 * CACHE_LINE;
     const uintptr_t node = (uintptr_t)link_node(link);
     prefetch_block(node, stride);
     if (size > stride)
         prefetch_block(node + stride, stride);
     if (size > 2 * stride)
-        prefetch_block(node + 2 * stride, stride + CACHE_LINE);
+        prefetch_block(node + 2 * stride, stride + 3 * CACHE_LINE);
+}
+
+/* For a search of one key, which waits for the first line: the digests, and the likelier slots. */
+static ALWAYS_INLINE void prefetch_slots(link_t link)
+{
+    prefetch_block((uintptr_t)bucket_of(link) + CACHE_LINE, 6 * CACHE_LINE);
 }
 
 static inline struct span fan_span(link_t link)
@@ -115,6 +136,12 @@ static inline size_t span_index(struct span span, uint64_t key)
     return (key >> span.shift) & (span_length(span) - 1);
 }
 
+/* How many of the sorted entries share the first one's link, in a fan with this shift. */
+static inline size_t group_size(const struct hbst_entry *entries, size_t count, unsigned shift)
+{
+    return count_up_to(entries, count, entries[0].key | low_bits(shift));
+}
+
 /* The 2^width links from index first on. */
 static inline struct span span_part(struct span span, size_t first, unsigned width)
 {
@@ -129,10 +156,13 @@ static inline link_t fan_make(struct change *change, uint64_t key, unsigned widt
     if (fan == NULL)
         return LINK_EMPTY;
     fan->low = interval_around(key, width + shift).low;
-    atomic_init(&fan->weight, weight);
+    atomic_init(&fan->closed[0], 0);
+    atomic_init(&fan->closed[1], 0);
     for (size_t i = 0; i < (size_t)1 << width; i++)
         link_init(&fan->links[i], LINK_EMPTY);
-    return link_make(fan, 64 - width - shift, 64 - width) | LINK_FAN;
+    const link_t link = link_make(fan, 64 - width - shift, 64 - width) | LINK_FAN;
+    fan_set_weight(link, weight);
+    return link;
 }
 
 /* Freezes every link, the empty ones too, and has the change retire the fan. A claim would not do:
@@ -146,7 +176,27 @@ static inline struct span fan_consume(struct change *change, link_t link)
     return span;
 }
 
-/* Follows key to a bucket or an empty link, whatever the fans' prefixes. */
+/* Where a key's path ends, whatever the fans' prefixes. */
+struct ending {
+    link_t link;   /* to a bucket, or empty */
+    link_t holder; /* the fan that has that link; empty for the root */
+};
+
+static ALWAYS_INLINE struct ending fans_cross(const struct hbst *tree, uint64_t key)
+{
+    struct ending end = {link_load(&tree->root), LINK_EMPTY};
+    while (link_is_fan(end.link))
+        end = (struct ending){link_load(fan_link(end.link, key)), end.link};
+    return end;
+}
+
+/* Whether key lies in the hidden interval of the last link. Each prefix extends the one above. */
+static ALWAYS_INLINE bool ending_holds(struct ending end, uint64_t key)
+{
+    return !link_is_fan(end.holder) || fan_holds(end.holder, key);
+}
+
+/* The same descent, with a record of each step. */
 static ALWAYS_INLINE link_t fans_descend(struct hbst *tree, uint64_t key, struct path *path)
 {
     link_t link = path_follow(path, 0, &tree->root);
@@ -158,8 +208,7 @@ static ALWAYS_INLINE link_t fans_descend(struct hbst *tree, uint64_t key, struct
 /* Cuts the path short at the first fan whose prefix key lacks. Returns the link that ends it. */
 static inline link_t path_check_prefixes(struct path *path, uint64_t key)
 {
-    /* Each prefix extends the one above, so as a rule only the lowest is read. */
-    while (path->last > 0 && !interval_holds(fan_interval(path->steps[path->last - 1].link), key))
+    while (path->last > 0 && !fan_holds(path->steps[path->last - 1].link, key))
         path->last--;
     return path->steps[path->last].link;
 }

@@ -21,20 +21,36 @@ enum {
     MERGE_KEYS = TUNED(32, 2),
     /* Fans up to this width could cost much for each key, so every removal checks them. */
     FAN_WATCHED_WIDTH = 3,
+    /* Pops make a bucket smaller only once: if it is large, when it has this few keys left. */
+    POP_TIGHTENS_AT = 3,
+    POP_LARGE_CAPACITY = 24,
+    /* A growing bucket's frame is this many bits wider than its keys need, or for a run, this many.
+     */
+    SPARE_BITS = TUNED(4, 1),
+    RUN_SPARE_BITS = TUNED(6, 2),
 };
 
 /* A growing bucket gets a line or two more than it needs, which saves most of the copying. */
-static inline unsigned growing_capacity(const struct hbst *tree, size_t keys)
+static inline size_t keys_to_grow_to(const struct hbst *tree, size_t keys, bool has_run)
 {
-    if (keys < 6 || tree->memory_limit != 0)
-        return capacity_for(keys);
-    return capacity_for(keys + (keys < 14 ? 4 : 8));
+    if (tree->memory_limit != 0)
+        return keys;
+    if (has_run)
+        return keys + 8 + keys / 2;
+    return keys < 6 ? keys : keys + (keys < 14 ? 4 : 8);
 }
 
 static inline bool bucket_is_oversized(link_t link, size_t keys)
 {
-    const unsigned capacity = bucket_capacity(link);
-    return keys == 0 || (5 * keys <= 2 * (size_t)capacity && capacity_for(keys) < capacity);
+    return keys == 0 ||
+           (5 * keys <= 2 * (size_t)bucket_capacity(link) && bucket_could_shrink(link, keys));
+}
+
+/* True by a chance of odds in the fan's number of links. */
+static inline bool is_drawn(struct writer *writer, link_t fan, size_t odds)
+{
+    writer->random = writer->random * 1664525 + 1013904223;
+    return writer->random >> (32 - fan_width(fan)) < odds;
 }
 
 /* What a span holds. Beside writers the figures may be off. */
@@ -45,22 +61,24 @@ struct census {
     bool has_fans;
 };
 
-struct census hbst_take_census(struct span span);
+struct census hbst_take_census(struct span span) IN_VARIANT(hbst_take_census);
 
 static inline bool census_fits(const struct census *census, size_t keys)
 {
     return !census->has_fans && census->keys <= keys;
 }
 
-/* Whether a removal that left this many keys in the path's bucket calls for a closer look. */
-static inline bool removal_may_reshape(const struct path *path, size_t keys)
+/* Whether a removal that left this many keys in a bucket calls for a closer look. */
+static inline bool removal_may_reshape(const struct update *update, struct ending end, size_t keys)
 {
-    if (bucket_is_oversized(path->steps[path->last].link, keys))
+    if (update->pop != NO_POP)
+        return keys == 0 ||
+               (keys == POP_TIGHTENS_AT && bucket_capacity(end.link) >= POP_LARGE_CAPACITY);
+    if (bucket_is_oversized(end.link, keys))
         return true;
-    if (path->last == 0 || keys >= MERGE_KEYS ||
-        fan_width(path->steps[path->last - 1].link) > FAN_WATCHED_WIDTH)
+    if (!link_is_fan(end.holder) || keys >= MERGE_KEYS || fan_width(end.holder) > FAN_WATCHED_WIDTH)
         return false;
-    const struct census census = hbst_take_census(fan_span(path->steps[path->last - 1].link));
+    const struct census census = hbst_take_census(fan_span(end.holder));
     return census_fits(&census, MERGE_KEYS);
 }
 
@@ -72,10 +90,12 @@ static inline struct span span_trim(struct span span, const struct census *censu
 }
 
 /* By how many bits a span should narrow, or widen. */
-unsigned hbst_bits_to_shed(struct span span, const struct census *census, enum fit fit);
-unsigned hbst_bits_to_take(struct span span, const struct census *census);
+unsigned hbst_bits_to_shed(struct span span, const struct census *census, enum fit fit)
+    IN_VARIANT(hbst_bits_to_shed);
+unsigned hbst_bits_to_take(struct span span, const struct census *census)
+    IN_VARIANT(hbst_bits_to_take);
 
 /* Whether a fan should be replaced. Brings its weight up to date. */
-bool hbst_fan_is_misshapen(link_t link, enum fit fit);
+bool hbst_fan_is_misshapen(link_t link, enum fit fit) IN_VARIANT(hbst_fan_is_misshapen);
 
 #endif

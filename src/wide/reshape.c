@@ -20,8 +20,7 @@ static link_t merge_buckets(struct change *change, struct span span)
             count += hbst_bucket_consume(change, child, entries + count);
     }
     change->is_stale |= count > BUCKET_KEYS;
-    return change->is_stale ? LINK_EMPTY
-                            : hbst_bucket_make(change, entries, count, capacity_for(count));
+    return change->is_stale ? LINK_EMPTY : hbst_bucket_make(change, entries, count, NO_ROOM);
 }
 
 /* Fills links with one child for each group of 2^bits links of a frozen span. */
@@ -60,20 +59,12 @@ static link_t assemble(struct change *change, struct span span, enum fit fit)
 /* Even a bucket whose keys all go one way is copied, since its interval shrinks. */
 static void spread_bucket(struct change *change, struct span wider, link_t bucket)
 {
-    struct hbst_entry entries[BUCKET_KEYS], group[BUCKET_KEYS];
-    size_t count = hbst_bucket_consume(change, bucket, entries);
-    while (count > 0) {
-        const size_t index = span_index(wider, entries[0].key);
-        size_t grouped = 0, others = 0;
-        for (size_t i = 0; i < count; i++) {
-            const bool belongs = span_index(wider, entries[i].key) == index;
-            group[grouped] = entries[others] = entries[i];
-            grouped += belongs;
-            others += !belongs;
-        }
-        link_init(&wider.links[index],
-                  hbst_bucket_make(change, group, grouped, capacity_for(grouped)));
-        count = others;
+    struct hbst_entry entries[BUCKET_KEYS];
+    const size_t count = hbst_bucket_consume(change, bucket, entries);
+    for (size_t done = 0, group = 0; done < count; done += group) {
+        group = group_size(entries + done, count - done, wider.shift);
+        link_init(&wider.links[span_index(wider, entries[done].key)],
+                  hbst_bucket_make(change, entries + done, group, NO_ROOM));
     }
 }
 
@@ -114,13 +105,15 @@ static link_t reshape(struct change *change, struct span span, enum fit fit)
     return assemble(change, span, fit);
 }
 
-static enum outcome replace(struct writer *writer, struct step step, enum fit fit, bool is_eager)
+static enum outcome replace(struct writer *writer, const struct path *path, size_t level,
+                            enum fit fit, bool is_eager)
 {
+    const struct step step = path->steps[level];
     struct change change;
     change_begin(&change, writer);
     change.is_eager = is_eager;
-    const enum outcome outcome =
-        hbst_change_commit(&change, step, reshape(&change, fan_consume(&change, step.link), fit));
+    const enum outcome outcome = hbst_change_commit(
+        &change, path, level, reshape(&change, fan_consume(&change, step.link), fit));
     if (outcome != NO_MEMORY)
         return outcome;
 
@@ -128,17 +121,20 @@ static enum outcome replace(struct writer *writer, struct step step, enum fit fi
     const bool owes_error = fit == FIT_TIGHT && change.failed;
     change_begin(&change, writer);
     const struct span span = fan_consume(&change, step.link);
-    const enum outcome copied =
-        hbst_change_commit(&change, step, narrow(&change, span, 0, fan_weight(step.link), fit));
+    const enum outcome copied = hbst_change_commit(
+        &change, path, level, narrow(&change, span, 0, fan_weight(step.link), fit));
     return owes_error ? NO_MEMORY : copied;
 }
 
-enum outcome hbst_wide_replace_fan(struct writer *writer, struct step step, enum fit fit)
+enum outcome hbst_wide_replace_fan(struct writer *writer, const struct path *path, size_t level,
+                                   enum fit fit)
 {
-    const enum outcome outcome = replace(writer, step, fit, false);
+    const struct step step = path->steps[level];
+    const enum outcome outcome = replace(writer, path, level, fit, false);
     /* Beside busy writers, some bucket would always change before the build is over. */
-    return outcome == RETRY && link_load(step.at) == step.link ? replace(writer, step, fit, true)
-                                                               : outcome;
+    return outcome == RETRY && link_load(step.at) == step.link
+               ? replace(writer, path, level, fit, true)
+               : outcome;
 }
 
 enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size_t level)
@@ -146,6 +142,6 @@ enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size
     /* The root's link is never frozen. */
     while (link_is_frozen(path->steps[level].link))
         level--;
-    const enum outcome outcome = hbst_wide_replace_fan(writer, path->steps[level], FIT_LOOSE);
+    const enum outcome outcome = hbst_wide_replace_fan(writer, path, level, FIT_LOOSE);
     return outcome == NO_MEMORY ? NO_MEMORY : RETRY;
 }

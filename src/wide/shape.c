@@ -1,6 +1,26 @@
 /* The wide shape, as the public calls see it. */
 #include "wide/wide.h"
 
+static bool closed_links_are_frozen(link_t fan, uint64_t flip)
+{
+    for (size_t position = fan_closed(fan, flip); position-- > 0;)
+        if (position > last_position(fan) ||
+            link_load(fan_link_at(fan, flip, position)) != LINK_FROZEN)
+            return false;
+    return true;
+}
+
+static bool digests_agree(link_t link, uint64_t live)
+{
+    const struct slots slots = bucket_slots(link, bucket_remainder(link));
+    for (; live != 0; live &= live - 1) {
+        const uint64_t key = slot_key(slots, lowest_bit(live));
+        if ((key ^ slots.base) >> bucket_shift(link) != slot_digest(slots, lowest_bit(live)))
+            return false;
+    }
+    return true;
+}
+
 static void view_fan(link_t link, struct node_view *view)
 {
     view->block = fan_block(link);
@@ -8,7 +28,9 @@ static void view_fan(link_t link, struct node_view *view)
     view->links = fan_of(link)->links;
     view->link_count = span_length(fan_span(link));
     view->keys = view->tombstones = 0;
-    view->is_sound = fan_width(link) >= 1 && fan_width(link) <= FAN_MAX_WIDTH;
+    view->is_sound = fan_width(link) >= 1 && fan_width(link) <= FAN_MAX_WIDTH &&
+                     closed_links_are_frozen(link, SCAN_FORWARD) &&
+                     closed_links_are_frozen(link, SCAN_REVERSE);
 }
 
 static void view_bucket(link_t link, struct interval interval, struct node_view *view)
@@ -21,7 +43,7 @@ static void view_bucket(link_t link, struct interval interval, struct node_view 
     view->link_count = 0;
     view->keys = bit_count(live);
     view->tombstones = bit_count(taken & ~live);
-    view->is_sound = view->keys < bucket_capacity(link) && taken >> bucket_capacity(link) == 0 &&
+    view->is_sound = view->keys < bucket_capacity(link) && digests_agree(link, live) &&
                      (live & ~taken) == 0 && (taken == live || state_is_saturated(state));
 }
 
@@ -33,36 +55,17 @@ static void view_node(link_t link, struct interval interval, struct node_view *v
         view_bucket(link, interval, view);
 }
 
-#define DEFINE_SHAPE(name, variant)                                                                \
-    static void scan_##name(const struct hbst *tree, struct scan *scan)                            \
-    {                                                                                              \
-        hbst_wide_scan(tree, scan, hbst_wide_harvest_##name);                                      \
-    }                                                                                              \
-    static const struct shape shape_##name = {                                                     \
-        .get = hbst_wide_get_##variant,                                                            \
-        .get_in_bare_section = hbst_wide_get_in_bare_section_##variant,                            \
-        .get_batch = hbst_wide_get_batch_##variant,                                                \
-        .scan = scan_##name,                                                                       \
-        .depth = hbst_wide_depth,                                                                  \
-        .update = hbst_wide_update_##variant,                                                      \
-        .build = hbst_wide_build,                                                                  \
-        .compact = hbst_wide_compact,                                                              \
-        .view = view_node,                                                                         \
-    }
-
-DEFINE_SHAPE(baseline, baseline);
-#if HAVE_X86_VARIANTS
-DEFINE_SHAPE(avx2, avx2);
-DEFINE_SHAPE(avx512, avx2);
-#endif
-
-const struct shape *hbst_wide_shape(void)
-{
-#if HAVE_X86_VARIANTS
-    static const struct shape *const shapes[] = {&shape_baseline, &shape_avx2, &shape_avx512};
-    const enum instruction_set available = processor_instruction_set();
-    return shapes[MIN(available, HBST_ISA_CAP)];
-#else
-    return &shape_baseline;
-#endif
-}
+extern const struct shape VARIANT_SHAPE;
+const struct shape VARIANT_SHAPE = {
+    .get = hbst_wide_get,
+    .get_in_bare_section = hbst_wide_get_in_bare_section,
+    .get_batch = hbst_wide_get_batch,
+    .scan = hbst_wide_scan,
+    .nearest = hbst_wide_nearest,
+    .depth = hbst_wide_depth,
+    .update = hbst_wide_update,
+    .pop = hbst_wide_pop,
+    .build = hbst_wide_build,
+    .compact = hbst_wide_compact,
+    .view = view_node,
+};

@@ -1,29 +1,28 @@
 /* The updates of the wide shape that are made in place, by one CAS on a bucket's state. */
 #include "wide/policy.h"
 
-static ALWAYS_INLINE int take_slot(link_t link)
+static ALWAYS_INLINE int take_slot(link_t link, uint64_t state, uint64_t key)
 {
-    _Atomic uint64_t *taken = &bucket_of(link)->taken;
-    TEST_STEP();
-    uint64_t seen = atomic_load_explicit(taken, memory_order_relaxed);
-    for (;;) {
-        const unsigned slot = lowest_bit(~seen);
-        if (slot >= bucket_capacity(link))
-            return NO_SLOT;
-        /* Pairs with free_slot, so that the version has moved before the slot is filled again. */
+    for (uint64_t rest = ~state; lowest_bit(rest) < bucket_capacity(link); rest &= rest - 1) {
+        uint8_t expected = FREE_HASH;
+        /*
+         * Pairs with free_slot, so that the version has moved before the slot is filled again; and
+         * with hashes_match, so that a reader who sees this hash sees that too.
+         */
         TEST_STEP();
-        if (atomic_compare_exchange_strong_explicit(taken, &seen, seen | bit_at(slot),
-                                                    memory_order_acquire, memory_order_relaxed))
-            return (int)slot;
+        if (atomic_compare_exchange_strong_explicit(&bucket_of(link)->hashes[lowest_bit(rest)],
+                                                    &expected, key_hash(key), memory_order_acq_rel,
+                                                    memory_order_relaxed))
+            return (int)lowest_bit(rest);
     }
+    return NO_SLOT;
 }
 
 static ALWAYS_INLINE void free_slot(link_t link, int slot)
 {
-    /* Pairs with take_slot. */
+    /* Pairs with take_slot and hashes_match. */
     TEST_STEP();
-    atomic_fetch_and_explicit(&bucket_of(link)->taken, ~bit_at((unsigned)slot),
-                              memory_order_release);
+    atomic_store_explicit(&bucket_of(link)->hashes[slot], FREE_HASH, memory_order_release);
 }
 
 /* Makes one slot live and tombstones another, where either may be NO_SLOT. */
@@ -54,70 +53,103 @@ static ALWAYS_INLINE void prefetch_bucket(link_t link, const struct update *upda
         return;
     }
     /* An insert needs only a free slot, and as a rule those are the last few. */
-    const struct slot *last = &bucket_slots(link)[bucket_capacity(link) - 1];
-    prefetch_block((uintptr_t)last - 2 * CACHE_LINE, 3 * CACHE_LINE);
+    const uintptr_t bucket = (uintptr_t)bucket_of(link);
+    prefetch_block(bucket + CACHE_LINE, 2 * CACHE_LINE);
+    prefetch_block(bucket + bucket_size(link) - 2 * CACHE_LINE, 2 * CACHE_LINE);
 }
 
-static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, const struct path *path,
-                                                struct update *update, match_fn *match)
+/* A slot with the update's entry in it, or NO_SLOT if the bucket must be copied. */
+static ALWAYS_INLINE int fill_slot(struct slots slots, uint64_t state, const struct update *update)
 {
-    const link_t link = path->steps[path->last].link;
-    prefetch_bucket(link, update);
-
-    const uint64_t state = bucket_state(link);
-    const int old_slot = bucket_find(link, state, update->key, match);
-    const enum action action =
-        old_slot == NO_SLOT ? update_absent(update)
-                            : update_present(update, slot_value(&bucket_slots(link)[old_slot]));
-    if (action == ACTION_NONE)
-        return bucket_kept_version(link, state) ? DONE : RETRY;
-
-    const unsigned keys = state_keys(state);
-    if ((state & STATE_FROZEN) != 0 || (action == ACTION_ADD && keys + 1 == bucket_capacity(link)))
-        return hbst_wide_update_by_copy(writer, path, update);
-
-    int new_slot = NO_SLOT;
-    if (action != ACTION_REMOVE) {
-        new_slot = take_slot(link);
-        if (new_slot == NO_SLOT)
-            return hbst_wide_update_by_copy(writer, path, update);
-        slot_fill(link, (unsigned)new_slot, update->key, update->value);
+    if (UNLIKELY((state & STATE_FROZEN) != 0 || state_is_saturated(state)))
+        return NO_SLOT;
+    const struct hbst_entry entry = {update->key, update->value};
+    const int slot = take_slot(slots.link, state, entry.key);
+    if (LIKELY(slot != NO_SLOT)) {
+        TEST_STEP();
+        slot_fill(slots, (size_t)slot, entry, memory_order_release);
     }
-    if (action == ACTION_ADD)
-        return publish(link, state, new_slot, NO_SLOT) ? DONE : RETRY;
+    return slot;
+}
 
-    if (!release_reserve(writer, update->old)) {
-        if (new_slot != NO_SLOT)
-            free_slot(link, new_slot);
+static ALWAYS_INLINE enum outcome add(struct writer *writer, struct update *update,
+                                      struct slots slots, uint64_t state)
+{
+    const bool fits =
+        state_keys(state) + 1 < bucket_capacity(slots.link) && slots_frame(slots, update->key);
+    const int slot = LIKELY(fits) ? fill_slot(slots, state, update) : NO_SLOT;
+    if (UNLIKELY(slot == NO_SLOT))
+        return hbst_wide_update_by_copy(writer, update);
+    return publish(slots.link, state, slot, NO_SLOT) ? DONE : RETRY;
+}
+
+static ALWAYS_INLINE enum outcome replace(struct writer *writer, struct update *update,
+                                          struct slots slots, uint64_t state, int old_slot)
+{
+    const int slot = fill_slot(slots, state, update);
+    if (UNLIKELY(slot == NO_SLOT))
+        return hbst_wide_update_by_copy(writer, update);
+    if (UNLIKELY(!release_reserve(writer, update->old))) {
+        free_slot(slots.link, slot);
         return NO_MEMORY;
     }
-    const bool won = publish(link, state, new_slot, old_slot);
+    const bool won = publish(slots.link, state, slot, old_slot);
     release_settle(writer, won);
-    if (won && action == ACTION_REMOVE && removal_may_reshape(path, keys - 1))
-        hbst_wide_after_shrinkage(writer, update->key);
     return won ? DONE : RETRY;
 }
 
-static ALWAYS_INLINE enum outcome update_tree(struct writer *writer, struct update *update,
-                                              match_fn *match)
+static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct update *update,
+                                              struct ending end, uint64_t state, int slot)
 {
-    struct path path;
-    fans_descend(writer->tree, update->key, &path);
-    const link_t end = path_check_prefixes(&path, update->key);
-    if (LIKELY(!link_is_empty(end) && !link_is_fan(end)))
-        return update_bucket(writer, &path, update, match);
-    return update_absent(update) == ACTION_NONE ? DONE
-                                                : hbst_wide_update_by_copy(writer, &path, update);
+    if (UNLIKELY((state & STATE_FROZEN) != 0))
+        return hbst_wide_update_by_copy(writer, update);
+    if (UNLIKELY(!release_reserve(writer, update->old)))
+        return NO_MEMORY;
+    removal_announce(writer);
+    const bool won = publish(end.link, state, NO_SLOT, slot);
+    release_settle(writer, won);
+    if (won && removal_may_reshape(update, end, state_keys(state) - 1))
+        hbst_wide_after_shrinkage(writer, update);
+    return won ? DONE : RETRY;
 }
 
-enum outcome hbst_wide_update_baseline(struct writer *writer, struct update *update)
+static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, struct update *update,
+                                                struct ending end, enum remainder remainder)
 {
-    return update_tree(writer, update, match_baseline);
+    const struct slots slots = bucket_slots(end.link, remainder);
+    const uint64_t state = bucket_state(end.link);
+    const int slot = bucket_find(slots, state, update->key);
+    if (slot == NO_SLOT) {
+        if (update_absent(update) == ACTION_ADD)
+            return add(writer, update, slots, state);
+    } else {
+        const enum action action = update_present(update, slot_value(slots, (size_t)slot));
+        if (action == ACTION_REPLACE)
+            return replace(writer, update, slots, state, slot);
+        if (action == ACTION_REMOVE)
+            return remove_slot(writer, update, end, state, slot);
+    }
+    return bucket_kept_version(end.link, state) ? DONE : RETRY;
 }
 
-#if HAVE_X86_VARIANTS
-WITH_AVX2 enum outcome hbst_wide_update_avx2(struct writer *writer, struct update *update)
+enum outcome hbst_wide_update(struct writer *writer, struct update *update)
 {
-    return update_tree(writer, update, match_avx2);
+    const struct ending end = fans_cross(writer->tree, update->key);
+    if (UNLIKELY(link_is_empty(end.link) || !ending_holds(end, update->key)))
+        return hbst_wide_update_by_copy(writer, update);
+    prefetch_bucket(end.link, update);
+    return BY_REMAINDER(end.link, update_bucket, writer, update, end);
 }
-#endif
+
+enum outcome hbst_wide_pop(struct writer *writer, const struct range *range, struct update *update)
+{
+    struct spot first;
+    if (!hbst_wide_seek(writer->tree, range, &first))
+        return pop_finds_nothing(update);
+    update->key = first.entry.key;
+    if (UNLIKELY(link_is_empty(first.bucket)))
+        return pop_outcome(hbst_wide_update(writer, update), update);
+    update_present(update, first.entry.value);
+    const struct ending end = {.link = first.bucket};
+    return pop_outcome(remove_slot(writer, update, end, first.state, (int)first.slot), update);
+}

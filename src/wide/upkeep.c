@@ -12,12 +12,6 @@ enum {
     SHRINK_ATTEMPTS = 8,
 };
 
-static bool is_drawn(struct writer *writer, link_t fan)
-{
-    writer->random = writer->random * 1664525 + 1013904223;
-    return writer->random >> (32 - fan_width(fan)) < CENSUS_LINKS_PER_EVENT;
-}
-
 /* Looks outwards from a link that has just been emptied, where children are most likely. */
 static bool has_two_children(link_t fan, uint64_t key)
 {
@@ -51,7 +45,7 @@ static enum outcome review_fan(struct writer *writer, const struct path *path, s
         return hbst_wide_help(writer, path, level);
     if (has_two_children(step.link, 0) && !can_copy(writer, step.link))
         return NO_MEMORY;
-    return hbst_wide_replace_fan(writer, step, fit);
+    return hbst_wide_replace_fan(writer, path, level, fit);
 }
 
 /* Replaces the bucket that ends the path by the smallest that holds its keys, if any. */
@@ -64,14 +58,14 @@ static enum outcome tighten_bucket(struct writer *writer, const struct path *pat
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS];
     const size_t count = hbst_bucket_consume(&change, step.link, entries);
-    return hbst_change_commit(&change, step,
-                              hbst_bucket_make(&change, entries, count, capacity_for(count)));
+    return hbst_change_commit(&change, path, path->last,
+                              hbst_bucket_make(&change, entries, count, NO_ROOM));
 }
 
 static enum outcome review_for_growth(struct writer *writer, const struct path *path, size_t level)
 {
     const link_t fan = path->steps[level].link;
-    return fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan)
+    return fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan, CENSUS_LINKS_PER_EVENT)
                ? review_fan(writer, path, level, FIT_LOOSE)
                : DONE;
 }
@@ -91,10 +85,13 @@ void hbst_wide_after_new_fan(struct writer *writer, uint64_t key)
         continue;
 }
 
-static enum outcome shrink(struct writer *writer, uint64_t key)
+static enum outcome shrink(struct writer *writer, const struct update *update)
 {
+    const uint64_t key = update->key;
     struct path path;
     const link_t end = fans_descend(writer->tree, key, &path);
+    /* What pops have begun to drain they are likely to finish, so it is seldom worth reshaping. */
+    const size_t odds = update->pop == NO_POP ? CENSUS_LINKS_PER_EVENT : 1;
     enum outcome outcome = DONE;
     if (!link_is_empty(end) && bucket_is_oversized(end, state_keys(bucket_state(end))))
         outcome = tighten_bucket(writer, &path);
@@ -102,23 +99,28 @@ static enum outcome shrink(struct writer *writer, uint64_t key)
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
         /* A fan that no longer forks is not left to chance: no later update may come this way. */
         const link_t fan = path.steps[level].link;
-        if (is_drawn(writer, fan) ||
+        if (is_drawn(writer, fan, odds) ||
             (link_is_empty(link_load(path.steps[level + 1].at)) && !has_two_children(fan, key)))
             outcome = review_fan(writer, &path, level, FIT_LOOSE);
     }
+    if (update->pop != NO_POP)
+        hbst_wide_close_behind(writer, &path, key,
+                               update->pop == POP_FIRST ? SCAN_FORWARD : SCAN_REVERSE);
     return outcome;
 }
 
-void hbst_wide_after_shrinkage(struct writer *writer, uint64_t key)
+void hbst_wide_after_shrinkage(struct writer *writer, const struct update *update)
 {
-    for (size_t attempt = 0; attempt < SHRINK_ATTEMPTS && shrink(writer, key) == RETRY; attempt++)
+    for (size_t attempt = 0; attempt < SHRINK_ATTEMPTS && shrink(writer, update) == RETRY;
+         attempt++)
         continue;
 }
 
 static bool has_slack(link_t bucket)
 {
-    const uint64_t state = bucket_state(bucket);
-    return state_keys(state) == 0 || capacity_for(state_keys(state)) < bucket_capacity(bucket) ||
+    struct hbst_entry entries[BUCKET_KEYS];
+    const uint64_t state = hbst_bucket_read(bucket, entries);
+    return hbst_bucket_least_size(entries, state_keys(state)) < bucket_size(bucket) ||
            (bucket_taken(bucket) & ~state) != 0;
 }
 

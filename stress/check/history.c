@@ -7,23 +7,23 @@
  * for the whole call" makes each returned entry a lookup that found it at some instant of the call,
  * and "never skips a key that was present for the whole call" makes each skipped key a lookup that
  * found nothing. The instants of different keys are unrelated, as a walk is no snapshot.
+ *
+ * A neighbour lookup or a pop claims more: one instant for all its keys. instant.h checks that
+ * last.
  */
 #include "history.h"
 
 #include <inttypes.h>
 #include <sys/param.h>
 
-#define END_OF_ROUND (UINT64_MAX - 1)
+#include "instant.h"
 
-struct key_record {
-    VECTOR(struct step) steps;
-    VECTOR(struct span) sweeps;
-    struct span busy; /* outside it the key is certainly absent */
-};
+#define END_OF_ROUND (UINT64_MAX - 1)
 
 struct checker {
     const struct history *history;
     struct key_record *records;
+    VECTOR(struct glimpse) glimpses;
     size_t reported_swept;
     unsigned thread; /* whose call is being read */
     const struct log *log;
@@ -124,7 +124,7 @@ static const char *add_results(struct checker *checker, const struct call *call)
 {
     if (call->kind == CALL_ONE_KEY)
         return add_call_step(checker, call, call->low, call->before, call->after, call->span.ended);
-    if (call->kind == CALL_WALK || call->kind == CALL_POP)
+    if (call->kind == CALL_WALK || call->kind == CALL_NEAREST || call->kind == CALL_POP)
         return add_walk(checker, call);
     if (call->kind == CALL_SWEEP)
         add_sweep(checker, call);
@@ -175,6 +175,32 @@ static const char *add_skipped_keys(struct checker *checker, const struct call *
                      (struct step){ABSENT, ABSENT, call->span, call->name, checker->thread});
     }
     return NULL;
+}
+
+static const char *add_glimpse(struct checker *checker, const struct call *call)
+{
+    if ((call->kind != CALL_NEAREST && call->kind != CALL_POP) || call->low > call->high ||
+        (!call->finished && call->entry_count == 0))
+        return NULL;
+    const struct history *history = checker->history;
+    const size_t end =
+        call->high == UINT64_MAX ? history->key_count : history_rank(history, call->high + 1);
+    struct glimpse glimpse = {call->span, history_rank(history, call->low), end, NO_KEY, ANY_VALUE};
+    if (call->entry_count > 0) {
+        const struct logged_entry *entry = entry_of(checker, call, 0);
+        glimpse.found = history_rank(history, entry->key);
+        if (call->reverse)
+            glimpse.first_absent = glimpse.found + 1;
+        else
+            glimpse.end_absent = glimpse.found;
+        /* A pop returns the value that it removed, which may be later than the one that it saw. */
+        if (call->kind == CALL_NEAREST)
+            glimpse.value = entry->value;
+    }
+    VECTOR_PUSH(checker->glimpses, glimpse);
+    return glimpse_has_instant(checker->records, &glimpse)
+               ? NULL
+               : "the answer was not the nearest at any instant of the call";
 }
 
 static void describe_call(const struct checker *checker, const struct call *call)
@@ -231,8 +257,9 @@ static const char *check_keys(const struct checker *checker)
     size_t swept = 0;
     for (size_t i = 0; i < checker->history->key_count; i++) {
         struct key_record *record = &checker->records[i];
-        const char *fault = linearize(record->steps.items, record->steps.count,
-                                      record->sweeps.items, record->sweeps.count, &swept);
+        const char *fault =
+            linearize(record->steps.items, record->steps.count, record->sweeps.items,
+                      record->sweeps.count, &swept, &record->certain);
         if (fault == NULL)
             continue;
         if (checker->details != NULL)
@@ -265,11 +292,19 @@ const char *history_check(const struct history *history, FILE *details)
         fault = run_pass(&checker, add_skipped_keys);
     if (fault == NULL)
         fault = check_keys(&checker);
+    if (fault == NULL)
+        fault = run_pass(&checker, add_glimpse);
+    if (fault == NULL && history->is_short && checker.glimpses.count > 0 &&
+        !glimpses_have_order(records, history->key_count, checker.glimpses.items,
+                             checker.glimpses.count))
+        fault = "no one order of the calls explains the nearest keys that they found";
 
     for (size_t i = 0; i < history->key_count; i++) {
         free(records[i].steps.items);
         free(records[i].sweeps.items);
+        free(records[i].certain.items);
     }
+    free(checker.glimpses.items);
     free(records);
     return fault;
 }

@@ -11,8 +11,9 @@
 
 enum call_kind {
     CALL_ONE_KEY, /* took key low from before to after */
-    CALL_WALK,    /* returned entries from low to high: a neighbour lookup, a scan or a visit */
-    CALL_POP,     /* a walk that removed the entry it returned */
+    CALL_WALK,    /* returned entries from low to high: a scan or a visit */
+    CALL_NEAREST, /* a walk of one entry or none, all at one instant: a neighbour lookup */
+    CALL_POP,     /* the same, and then it removed that key */
     CALL_SWEEP,   /* hbst_remove_range from low to high */
     CALL_LOAD     /* a successful hbst_load of its entries, logged in key order */
 };
@@ -52,6 +53,7 @@ struct history {
     const uint64_t *initial, *final; /* each key's value at rest, before and after the round */
     const struct log *logs;
     unsigned log_count;
+    bool is_short; /* enough to try every order of its calls */
 };
 
 /* The index of the least key >= key, or key_count. */

@@ -16,8 +16,6 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "vector.h"
-
 #define NEVER UINT64_MAX
 
 struct tenure {
@@ -156,7 +154,7 @@ static bool put_in_a_row(const struct key_history *history, struct tenure *ready
 }
 
 const char *linearize(struct step *steps, size_t count, const struct span *sweeps,
-                      size_t sweep_count, size_t *swept)
+                      size_t sweep_count, size_t *swept, struct spans *certain)
 {
     if (count == 0)
         return NULL;
@@ -173,6 +171,9 @@ const char *linearize(struct step *steps, size_t count, const struct span *sweep
         if (fault == NULL && earliest_end(&history, &ready[i], 0) == NEVER)
             fault = "a value was lost";
         *swept += ready[i].swept;
+        const struct span inside = {ready[i].deadline, ready[i].ready};
+        if (inside.began < inside.ended)
+            VECTOR_PUSH(*certain, inside);
         due[i] = ready[i];
     }
     if (fault == NULL && history.chained != count)

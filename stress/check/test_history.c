@@ -6,7 +6,7 @@
 #include "history.h"
 #include "selftest.h"
 
-enum { KEYS = 3, MAX_CALLS = 4 };
+enum { KEYS = 3, MAX_CALLS = 5 };
 
 static const uint64_t keys[KEYS] = {10, 20, 30};
 
@@ -36,9 +36,10 @@ struct example {
               .finished = (whole), .removed = (swept)}, .entries = {__VA_ARGS__}}
 #define SCAN(...)       RANGE(CALL_WALK, 0, false, true, 0, __VA_ARGS__)
 #define SCAN_BACK(...)  RANGE(CALL_WALK, 0, true, true, 0, __VA_ARGS__)
-#define CEILING(k, ...) RANGE(CALL_WALK, k, false, false, 0, __VA_ARGS__)
-#define LAST(...)       RANGE(CALL_WALK, 0, true, false, 0, __VA_ARGS__)
+#define CEILING(k, ...) RANGE(CALL_NEAREST, k, false, false, 0, __VA_ARGS__)
+#define LAST(...)       RANGE(CALL_NEAREST, 0, true, false, 0, __VA_ARGS__)
 #define POP(...)        RANGE(CALL_POP, 0, false, false, 0, __VA_ARGS__)
+#define NONE(what)      RANGE(what, 0, false, true, 0, {0})
 #define SWEEP(k, count) RANGE(CALL_SWEEP, k, false, true, count, {0})
 #define LOAD(...)       RANGE(CALL_LOAD, 0, false, true, 0, __VA_ARGS__)
 
@@ -87,6 +88,35 @@ static struct example examples[] = {
     {"a visitor gets what it removed itself", "own thread", {1, 2}, {1, 0},
      {STEP(0, 11, 12, 20, 2, 0), SCAN({10, 1}, {20, 2})}},
 
+    {"a scan misses an entry that hops", NULL, {0, 1, 2}, {3, 0, 2},
+     {STEP(1, 11, 12, 10, 0, 3), STEP(1, 13, 14, 20, 1, 0), SCAN({30, 2})}},
+    {"a ceiling misses an entry that hops", "any instant", {0, 1, 2}, {3, 0, 2},
+     {STEP(1, 11, 12, 10, 0, 3), STEP(1, 13, 14, 20, 1, 0), CEILING(0, {30, 2})}},
+    {"a ceiling misses one that is removed first", NULL, {0, 1, 2}, {3, 0, 2},
+     {STEP(1, 11, 12, 20, 1, 0), STEP(1, 13, 14, 10, 0, 3), CEILING(0, {30, 2})}},
+    {"a last misses an entry that hops", "any instant", {1, 2}, {1, 0, 3},
+     {STEP(1, 11, 12, 30, 0, 3), STEP(1, 13, 14, 20, 2, 0), LAST({10, 1})}},
+    {"a first finds nothing beside an entry that hops", "any instant", {0, 1}, {2},
+     {STEP(1, 11, 12, 10, 0, 2), STEP(1, 13, 14, 20, 1, 0), NONE(CALL_NEAREST)}},
+    {"a ceiling finds a key that came after a nearer one", "any instant", {0}, {1, 2},
+     {STEP(1, 11, 12, 10, 0, 1), STEP(1, 13, 14, 20, 0, 2), CEILING(0, {20, 2})}},
+    {"a ceiling finds a key that came before a nearer one", NULL, {0}, {1, 2},
+     {STEP(1, 11, 12, 20, 0, 2), STEP(1, 13, 14, 10, 0, 1), CEILING(0, {20, 2})}},
+    {"a ceiling finds a key that a sweep took later", NULL, {1, 2}, {0},
+     {SWEEP(0, 2), CEILING(0, {20, 2})}},
+    {"two neighbours agree on which insert came first", NULL, {0}, {1, 2},
+     {STEP(1, 1, 30, 10, 0, 1), STEP(1, 2, 29, 20, 0, 2), CEILING(0, {20, 2}), LAST({20, 2})}},
+    {"two neighbours disagree on which insert came first", "no one order", {0}, {1, 2},
+     {STEP(1, 1, 30, 10, 0, 1), STEP(1, 2, 29, 20, 0, 2), CEILING(0, {20, 2}), LAST({10, 1})}},
+
+    {"a pop misses an entry that hops", "any instant", {0, 1, 2}, {3},
+     {STEP(1, 11, 12, 10, 0, 3), STEP(1, 13, 14, 20, 1, 0), POP({30, 2})}},
+    {"a pop finds nothing beside an entry that hops", "any instant", {0, 1}, {2},
+     {STEP(1, 11, 12, 10, 0, 2), STEP(1, 13, 14, 20, 1, 0), NONE(CALL_POP)}},
+    {"a pop takes a key that came after a lesser one", "no one order", {0}, {1},
+     {STEP(1, 11, 12, 10, 0, 1), STEP(1, 13, 14, 20, 0, 2), POP({20, 2})}},
+    {"a lesser key comes before a pop has removed its own", NULL, {0, 1}, {2},
+     {STEP(1, 11, 12, 10, 0, 2), STEP(1, 13, 14, 20, 1, 3), POP({20, 3})}},
     {"a pop", NULL, {1, 2}, {0, 2}, {POP({10, 1})}},
     {"a pop passes the least key", "found absent", {1, 2}, {1, 0}, {POP({20, 2})}},
     {"an entry is popped twice", "twice", {1}, {0}, {POP({10, 1}), POP({10, 1})}},
@@ -123,7 +153,7 @@ static void judge(void **state)
         }
         VECTOR_PUSH(log->calls, call);
     }
-    const struct history history = {keys, KEYS, example->initial, example->final, logs, 2};
+    const struct history history = {keys, KEYS, example->initial, example->final, logs, 2, true};
     const char *fault = history_check(&history, NULL);
     log_free(&logs[0]);
     log_free(&logs[1]);

@@ -85,7 +85,11 @@ static void corrupt(struct sample *sample, uint64_t *seed)
 static bool accepts(struct sample sample)
 {
     size_t swept = 0;
-    return linearize(sample.steps, sample.count, sample.sweeps, sample.sweep_count, &swept) == NULL;
+    struct spans certain = {0};
+    const char *fault =
+        linearize(sample.steps, sample.count, sample.sweeps, sample.sweep_count, &swept, &certain);
+    free(certain.items);
+    return fault == NULL;
 }
 
 static void accepts_what_really_happened(void **state)

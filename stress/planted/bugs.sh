@@ -15,23 +15,86 @@ bug version-wraps schedule wide/bucket.h \
     'return (state & STATE_VERSION) == STATE_VERSION;' 'return state & 0;'
 bug version-not-checked schedule wide/bucket.h \
     'return (bucket_state(link) ^ state) < STATE_VERSION_ONE;' 'return bucket_state(link) | state | 1;'
-bug lookup-not-checked schedule wide/lookup.c \
-    'candidates, STATE_VERSION, key, value)' 'candidates, 0, key, value)'
+bug glance-not-checked schedule wide/lookup.c \
+    'bucket_state(link) != state))' 'false))'
+bug absence-not-checked schedule wide/lookup.c \
+    '&& bucket_state(link) == state ?' '?'
 bug refusal-not-checked schedule wide/update.c \
-    'bucket_kept_version(link, state) ? DONE : RETRY' 'DONE'
+    'bucket_kept_version(end.link, state) ? DONE : RETRY' 'DONE'
 bug saturated-slot-freed schedule wide/update.c \
     'if (won && frees)' 'if (won && old_slot != NO_SLOT)'
 bug lost-slot-not-freed schedule wide/update.c \
     'else if (!won && new_slot != NO_SLOT)' 'else if (false)'
+bug slot-taken-twice schedule wide/update.c \
+    'uint8_t expected = FREE_HASH;' 'uint8_t expected = bucket_of(link)->hashes[lowest_bit(rest)];'
+bug free-hash-used schedule wide/format.h \
+    'raw_hash(key) != FREE_HASH ? raw_hash(key) : FREE_HASH + TUNED(1, 2)' 'raw_hash(key)'
+
+# Frames and digests.
+bug key-outside-the-prefix schedule wide/slot.h \
+    'differing >> shift <= MAX_DIGEST' 'true'
+bug key-with-another-remainder schedule wide/slot.h \
+    '(differing & (bit_at(shift) - 1)) == 0' 'true'
+bug ties-not-sorted schedule wide/read.c \
+    'insertion_sort(entries, state_keys(state));' ';'
+bug ties-share-a-place schedule wide/read.c \
+    '(vacant & -bit_at(*place++))' '-bit_at(*place++)'
+bug first-tie-taken schedule wide/first.h \
+    'remainder != REMAINDER_SHARED && UNLIKELY' 'false && UNLIKELY'
+
+# Neighbours.
+bug neighbour-ignores-the-prefix schedule wide/nearest.c \
+    '|| !ending_holds(end, from ^ flip)' ''
+bug neighbour-not-checked schedule wide/nearest.c \
+    '!bucket_kept_version(end.link, state)' 'false'
+bug state-not-noted schedule wide/seek.c \
+    'witness_word(witness, &bucket_of(link)->state, state);' ''
+bug gaps-not-read-again schedule core/witness.h \
+    'gaps_hold(notes->gaps, witness->gaps)' 'true'
+bug binary-link-not-noted schedule binary/scan.c \
+    'witness_word(witness, &links[LEFT], left);' ''
+bug empty-link-comes-back schedule core/change.c \
+    'if (change->made.count == 0)' \
+    'if (change->made.count == 0 && (child != 0 || writer->tree->shape == hbst_binary_shape()))'
+bug binary-link-comes-back schedule binary/scan.c \
+    'witness_retreats(witness, node_retreats(link));' ''
+bug fan-comes-back schedule core/change.c \
+    'if (change->made.count == 0)' 'if (change->made.count == 0 && (child == 0 || level == 0))'
+bug fan-comes-back-to-the-root schedule core/witness.h \
+    'witness_retreats(witness, &tree->root_retreats);' ''
+bug state-comes-back schedule wide/update.c \
+    '|| state_is_saturated(state))' ')'
+bug counts-read-again-too-soon schedule core/witness.h \
+    'return sightings_hold(notes->words, witness->words) &&' \
+    'return sightings_hold(notes->counts, witness->counts) && sightings_hold(notes->words, witness->words) &&
+            gaps_hold(notes->gaps, witness->gaps);
+     return'
+bug retreat-counted-late schedule core/change.c \
+    'if (change->made.count == 0)' \
+    'if (change->made.count == 0 && freeze_claims(change) && !change->is_stale &&
+         link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {
+         count_bytes(writer->tree, change->growth - reserved);
+         hbst_lane_publish(writer->lane, &writer->account);
+         count_retreat(writer->tree, path, level);
+         end_change(change);
+         return DONE;
+     }
+     if (false)'
+bug removal-not-announced schedule wide/update.c \
+    'removal_announce(writer);' ''
+bug link-closed-unfrozen schedule wide/close.c \
+    '(link_is_frozen(link) || link_swap(at, link, LINK_FROZEN))' 'true'
 
 # Fans.
 bug empty-link-not-frozen schedule wide/fan.h \
     'word_freeze(&span.links[i], LINK_FROZEN);' \
     'if (!link_is_empty(link_load(&span.links[i]))) word_freeze(&span.links[i], LINK_FROZEN);'
 bug prefix-not-checked schedule wide/fan.h \
-    '!interval_holds(fan_interval(path->steps[path->last - 1].link), key)' '(key & 0)'
+    '!fan_holds(path->steps[path->last - 1].link, key)' '(key & 0)'
+bug prefix-not-checked-in-place schedule wide/update.c \
+    '|| !ending_holds(end, update->key)' ''
 bug bucket-carried-into-wider-fan schedule wide/reshape.c \
-    'size_t count = hbst_bucket_consume(change, bucket, entries);' \
+    'const size_t count = hbst_bucket_consume(change, bucket, entries);' \
     'if (state_keys(hbst_bucket_read(bucket, entries)) == 2 &&
          span_index(wider, entries[0].key) == span_index(wider, entries[1].key)) {
          link_init(&wider.links[span_index(wider, entries[0].key)], link_child(bucket));
@@ -39,14 +102,14 @@ bug bucket-carried-into-wider-fan schedule wide/reshape.c \
      }
      size_t count = hbst_bucket_consume(change, bucket, entries);'
 bug frozen-fan-waited-for schedule wide/copy.c \
-    'return hbst_wide_help(writer, path, path->last);' 'return RETRY;'
+    'return hbst_wide_help(writer, &path, path.last);' 'return RETRY;'
 bug update-not-built-into-copy schedule wide/copy.c \
-    'if (action == ACTION_ADD)' \
+    'if (action == ACTION_REMOVE)' \
     'if (action == ACTION_REPLACE) {
-         hbst_change_commit(&change, step, make_bucket(&change, entries, count));
+         hbst_change_commit(&change, path, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
          return RETRY;
      }
-     if (action == ACTION_ADD)'
+     if (action == ACTION_REMOVE)'
 
 # Binary nodes.
 bug left-link-not-frozen schedule binary/node.h \
@@ -70,7 +133,8 @@ bug tombstone-lost-by-new-child schedule core/change.c \
 bug load-overwrites-root schedule bulk.c \
     '{&tree->root, LINK_EMPTY}' '{&tree->root, link_load(&tree->root)}'
 bug cursor-not-advanced schedule core/scan.h \
-    'scan->from = last + 1;' 'if (scan->room == 0) scan->from = last + 1;'
+    'range_pass(&scan->range, scan->out[-1].key);' \
+    'if (scan->room == 0) range_pass(&scan->range, scan->out[-1].key);'
 bug visitor-gets-removed-entry schedule core/apply.h \
     'hbst_self.removals++;' ''
 bug frozen-link-swapped schedule core/link.h \
@@ -80,7 +144,7 @@ bug frozen-link-swapped schedule core/link.h \
 bug loser-releases-too schedule core/change.h \
     'if (won)' 'if (won || writer != NULL)'
 bug replaced-value-not-released schedule wide/copy.c \
-    'hbst_change_release(&change, entries[index].value);' ';'
+    'hbst_change_release(&change, update->old);' ';'
 bug loser-retires-too schedule core/change.c \
     'hbst_lane_unstage(change->writer->lane);' \
     'hbst_lane_publish(change->writer->lane, &change->writer->account);'
@@ -88,9 +152,9 @@ bug fan-not-retired schedule wide/fan.h \
     'hbst_change_retire(change, fan_block(link));' '(void)change;'
 bug freed-under-a-lookup schedule single.c \
     'const bool found = tree->shape->get(tree, key, value);' \
-    'section_leave(&tree->flavor);
+    'flavor_section_leave(&tree->flavor);
      const bool found = tree->shape->get(tree, key, value);
-     section_enter(&tree->flavor);'
+     flavor_section_enter(&tree->flavor);'
 bug grace-period-skipped tsan memory/reclaimer.c \
     'hbst_flavor_synchronize(reclaimer->flavor);' ''
 

@@ -174,7 +174,7 @@ static void neighbour(struct actor *actor, const struct command *command)
     const bool reverse = command->verb->variant == REVERSE;
     struct hbst_entry entry;
     struct attempt attempt;
-    begin_walk(&attempt, CALL_WALK, command, reverse ? 0 : key, reverse ? key : UINT64_MAX);
+    begin_walk(&attempt, CALL_NEAREST, command, reverse ? 0 : key, reverse ? key : UINT64_MAX);
     const bool found = (reverse ? hbst_floor : hbst_ceiling)(actor->tree, key, &entry);
     end(&attempt);
     log_range(actor, &attempt.call, &entry, found, !found);
@@ -286,6 +286,13 @@ static void stats(struct actor *actor, const struct command *command)
     expect(hbst_get_stats(actor->tree, &figures) == 0);
 }
 
+/* A place of its own in the code, at which a plan can have the thread give way. */
+static void pause_here(struct actor *actor, const struct command *command)
+{
+    (void)actor, (void)command;
+    hbst_test_step();
+}
+
 static void refuse(struct actor *actor, const struct command *command)
 {
     (void)actor;
@@ -339,6 +346,7 @@ const struct verb verbs[] = {
     {"compact", compact, NO_NUMBER, 0, false},
     {"stats", stats, NO_NUMBER, 0, false},
     {"refuse", refuse, ONE_NUMBER, 0, false},
+    {"pause", pause_here, NO_NUMBER, 0, false},
     {"hold", hold, NO_NUMBER, 0, false},
     {0},
 };

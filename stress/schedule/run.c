@@ -56,8 +56,9 @@ static void check_at_rest(struct hbst *tree, const struct script *script)
     uint64_t final[MAX_KEYS];
     hbst_barrier(tree);
     const size_t count = read_values(tree, script, final);
-    verdict_require(&(struct history){script->keys, script->key_count, none, final, logs, FIBERS},
-                    logs, final);
+    verdict_require(
+        &(struct history){script->keys, script->key_count, none, final, logs, FIBERS, true}, logs,
+        final);
     if (hbst_verify(tree) != 0)
         fail("hbst_verify found a broken invariant");
     if (hbst_count(tree) != count)

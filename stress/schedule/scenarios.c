@@ -3,7 +3,8 @@
 /*
  * Each scenario runs on both shapes, though most are aimed at one. In the tiny library a bucket has
  * four slots and three keys, a version counts to 3, a fan has at most 8 links, a fan over two keys
- * merges, and one tombstone may stand anywhere in a binary tree.
+ * merges, and one tombstone may stand anywhere in a binary tree. A digest has two bits, a short
+ * remainder four, and a witness can note eight words.
  */
 #include "scenarios.h"
 
@@ -18,6 +19,10 @@
 /* As a binary tree: 8 over 4 and 12, and 4 over 2 and 6. */
 #define FIVE_NODES "key_bits 4 insert 8 4 12 2 6 "
 #define TEN_PUTS "put 1 1 1 1 1 1 1 1 1 1 "
+/* A fan over {0} and {8, 9, 10}, under more forks than a witness can note. */
+#define TOO_DEEP "insert 0 8 9 10 64 512 4096 32768 262144 "
+/* One entry goes to and fro, and is always inserted before it is removed. */
+#define HOPS "insert 2 remove 8 pause insert 8 remove 2 pause "
 
 const struct scenario scenarios[] = {
     /* One key, and one bucket. */
@@ -41,6 +46,41 @@ const struct scenario scenarios[] = {
     {"held-removals", "insert 1 2 3 | hold remove 1 pop_last scan 0 9 | put 1 2 3"},
     {"bucket-grows", "insert 1 | insert 2 | put 1 | remove 1"},
     {"bucket-empties", "insert 1 | remove 1 | insert 2 | get 2"},
+
+    /* Frames and digests. */
+    {"frame-widens", "insert 0 1 | insert 9 | put 1 | floor 5"},
+    {"frame-needs-remainders", "insert 0 64 | insert 33 | insert 32 ceiling 1"},
+    {"digests-tie", "insert 64 2 | insert 1 put 2 | ceiling 2 scan 0 99"},
+    {"slot-reuse-under-floor", "insert 1 2 | floor 2 | remove 2 insert 3"},
+    {"tied-slot-reuse", "insert 1 64 2 | floor 3 scan_reverse 0 99 | remove 2 insert 4 remove 1"},
+    {"stale-digest-between-slots", "insert 0 1 2 remove 1 | scan 0 9 | insert 3 remove 3 insert 1"},
+
+    /* Neighbours at one instant. */
+    {"hop-between-buckets", "insert 0 8 9 10 | ceiling 1 | insert 2 remove 8"},
+    {"hop-under-floor", "insert 0 1 2 9 remove 0 insert 10 remove 9 | floor 9 | insert 8 remove 2"},
+    {"hop-under-a-pop", "load 0 1 2 3 12 13 14 remove 0 1 2 | pop_last | insert 16 remove 14"},
+    {"hop-into-an-empty-link", "load 0 1 2 3 12 13 | ceiling 4 | insert 5 remove 12"},
+    {"hop-above-a-fan", "insert 16 17 18 19 | ceiling 2 | insert 3 remove 16"},
+    {"hop-out-of-a-prefix", "insert 16 17 18 19 remove 17 | ceiling 4 | insert 5 remove 16"},
+    {"empty-link-comes-back",
+     "load 0 1 2 3 12 13 remove 12 | ceiling 4 | insert 5 12 | remove 12 5"},
+    {"fan-comes-back-to-the-root",
+     "insert 16 17 18 19 remove 16 | ceiling 0 | insert 1 16 | remove 16 1"},
+    {"fan-comes-back-to-a-fan",
+     "insert 16 17 18 19 200 remove 16 | ceiling 0 | insert 1 16 | remove 16 1"},
+    {"leaf-comes-and-goes",
+     "key_bits 4 insert 15 14 | ceiling 0 | insert 1 9 | remove 9 pop_first"},
+    {"saturated-state-comes-back",
+     "insert 0 1 8 9 10 remove 1 8 put 0 0 | ceiling 1 | insert 2 8 | remove 8 2"},
+    {"neighbours-agree",
+     "insert 0 1 8 9 remove 1 8 insert 10 | ceiling 1 | insert 2 | insert 8 floor 8"},
+    {"too-deep-to-note", TOO_DEEP "| ceiling 1 | " HOPS HOPS HOPS HOPS},
+    {"too-deep-and-a-key-comes-back",
+     TOO_DEEP "| ceiling 1 | insert 2 remove 8 | remove 2 insert 8"},
+    {"closing",
+     "load 0 1 2 4 8 12 13 14 pop_first pop_first | pop_first pop_first | insert 3 ceiling 0"},
+    {"closed-link-reopens",
+     "load 0 1 2 4 8 12 13 14 pop_first pop_first pop_first | insert 1 | ceiling 0 pop_first"},
 
     /* Fans. */
     {"split", "insert 0 1 8 | insert 9 | put 1 remove 8"},

@@ -57,9 +57,11 @@ static struct range range_from(uint64_t key, bool reverse)
 
 void call_neighbour(struct worker *worker)
 {
-    enum reach { INCLUSIVE, EXCLUSIVE, END, REACHES };
-    static const char *const names[REACHES][2] = {
-        {"ceiling", "floor"}, {"higher", "lower"}, {"first", "last"}};
+    enum reach { INCLUSIVE, EXCLUSIVE, END, CURSOR, REACHES };
+    static const char *const names[REACHES][2] = {{"ceiling", "floor"},
+                                                  {"higher", "lower"},
+                                                  {"first", "last"},
+                                                  {"cursor_next", "cursor_prev"}};
     const enum reach reach = (enum reach)worker_random(worker, REACHES);
     const bool reverse = worker_random(worker, 2) == 0;
     const uint64_t start = reverse ? UINT64_MAX : 0;
@@ -70,13 +72,22 @@ void call_neighbour(struct worker *worker)
     else if (reach == EXCLUSIVE)
         range = range_from(reverse ? key - 1 : key + 1, reverse);
 
+    struct hbst_cursor cursor;
+    if (reach == CURSOR) {
+        range = pick_range(worker, 4);
+        range.reverse = reverse;
+        hbst_cursor_init(&cursor, worker->tree, range.low, range.high);
+    }
+
     struct hbst_entry entry = {0};
-    struct call call = worker_begin(worker, CALL_WALK, names[reach][reverse]);
+    struct call call = worker_begin(worker, CALL_NEAREST, names[reach][reverse]);
     bool found = false;
     if (reach == INCLUSIVE)
         found = (reverse ? hbst_floor : hbst_ceiling)(worker->tree, key, &entry);
     else if (reach == EXCLUSIVE)
         found = (reverse ? hbst_lower : hbst_higher)(worker->tree, key, &entry);
+    else if (reach == CURSOR)
+        found = (reverse ? hbst_cursor_prev : hbst_cursor_next)(&cursor, &entry);
     else
         found = (reverse ? hbst_last : hbst_first)(worker->tree, &entry);
     worker_end(worker, &call);

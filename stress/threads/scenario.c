@@ -32,7 +32,8 @@ struct scenario scenario_of(uint64_t number)
 
 void scenario_print(const struct scenario *scenario, FILE *out)
 {
-    static const char *const patterns[] = {"dense", "random", "clustered", "timestamp", "extreme"};
+    static const char *const patterns[] = {"dense",     "random",  "clustered",
+                                           "timestamp", "extreme", "tied"};
     static const char *const memories[] = {"default", "custom", "failing", "limited"};
     fprintf(out, "%-6s %-4s %2u threads %5zu %-9s keys, %-7s memory, %-7s",
             shape_names[scenario->shape], scenario->flavor->name, scenario->threads,
@@ -50,6 +51,9 @@ static uint64_t make_key(const struct scenario *scenario, uint64_t index, uint64
         return scramble(scenario->seed + bits % 5) + (bits >> 8) % (4 * scenario->key_count);
     case KEYS_TIMESTAMPS:
         return (scenario->seed >> 4) + index * 1000 + bits % 1000;
+    case KEYS_TIED:
+        /* Runs at each scale beside far keys, for every frame that a bucket can have. */
+        return (index / 8) << (bits % 4 == 0 ? 44 : 24) | (bits >> 8) % 64 << scenario->seed % 20;
     case KEYS_EXTREME: {
         /* Around the powers of two and their complements, which make the deepest paths. */
         const uint64_t key = index < 2 ? 0 : (UINT64_C(1) << bits % 64) - (bits >> 8) % 3;

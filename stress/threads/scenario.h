@@ -9,7 +9,15 @@
 /* So many consecutive cases cover each shape with each flavor. */
 enum { SCENARIO_CYCLE = SHAPE_COUNT * FLAVOR_COUNT };
 
-enum pattern { KEYS_DENSE, KEYS_RANDOM, KEYS_CLUSTERED, KEYS_TIMESTAMPS, KEYS_EXTREME, PATTERNS };
+enum pattern {
+    KEYS_DENSE,
+    KEYS_RANDOM,
+    KEYS_CLUSTERED,
+    KEYS_TIMESTAMPS,
+    KEYS_EXTREME,
+    KEYS_TIED,
+    PATTERNS
+};
 
 enum memory {
     MEMORY_DEFAULT,

@@ -1,0 +1,122 @@
+/*
+ * Proof that the words which a reader loaded one by one all held those values at one instant.
+ *
+ * The reader notes each word, and then loads them all again. That is proof only for a word that
+ * cannot change and change back. A bucket's state cannot. A link can, in two ways: from empty to a
+ * node and back, and from a fan to a fork above it and back. Both end with a swap that publishes no
+ * new node, here called a retreat. So retreats are counted, and a reader notes the count too.
+ */
+#ifndef HBST_CORE_WITNESS_H
+#define HBST_CORE_WITNESS_H
+
+#include "core/tree.h"
+
+/* Nodes share the counts by address: none has room for its own, and one for all would be hot. */
+enum { RETREAT_COUNTS = TUNED(64, 2) };
+
+struct retreats {
+    _Alignas(CACHE_LINE) _Atomic uint64_t count;
+};
+
+extern struct retreats hbst_retreats[RETREAT_COUNTS];
+
+/* Of all the links in a node. */
+static inline _Atomic uint64_t *node_retreats(link_t link)
+{
+    return &hbst_retreats[(uintptr_t)link_node(link) / CACHE_LINE % RETREAT_COUNTS].count;
+}
+
+enum { MAX_WORDS = TUNED(256, 8), MAX_COUNTS = MAX_WORDS / 2, MAX_GAPS = TUNED(32, 2) };
+
+struct sighting {
+    const _Atomic uint64_t *word;
+    uint64_t seen;
+};
+
+/* A run of empty links. */
+struct gap {
+    const _Atomic link_t *first;
+    size_t length;
+};
+
+struct notes {
+    struct sighting words[MAX_WORDS], counts[MAX_COUNTS];
+    struct gap gaps[MAX_GAPS];
+};
+
+/* How many of each it has noted, even once they have wrapped around. Meant to live in registers. */
+struct witness {
+    struct notes *notes;
+    size_t words, counts, gaps;
+};
+
+static ALWAYS_INLINE void witness_word(struct witness *witness, const _Atomic uint64_t *word,
+                                       uint64_t seen)
+{
+    witness->notes->words[witness->words++ % MAX_WORDS] = (struct sighting){word, seen};
+}
+
+static ALWAYS_INLINE void witness_gap(struct witness *witness, const _Atomic link_t *first,
+                                      size_t length)
+{
+    witness->notes->gaps[witness->gaps++ % MAX_GAPS] = (struct gap){first, length};
+}
+
+/* Comes before the first load of a link that the count covers. */
+static ALWAYS_INLINE void witness_retreats(struct witness *witness, const _Atomic uint64_t *count)
+{
+    /* Pairs with the addition in count_retreat. */
+    TEST_STEP();
+    witness->notes->counts[witness->counts++ % MAX_COUNTS] =
+        (struct sighting){count, atomic_load(count)};
+}
+
+/* Forgets all notes, and returns the root. */
+static ALWAYS_INLINE link_t witness_begin(struct witness *witness, const struct hbst *tree)
+{
+    *witness = (struct witness){.notes = witness->notes};
+    witness_retreats(witness, &tree->root_retreats);
+    const link_t root = link_load(&tree->root);
+    witness_word(witness, &tree->root, root);
+    return root;
+}
+
+static ALWAYS_INLINE bool witness_is_complete(const struct witness *witness)
+{
+    return witness->words <= MAX_WORDS && witness->counts <= MAX_COUNTS &&
+           witness->gaps <= MAX_GAPS;
+}
+
+/* The last comes first: that is a bucket's state, which is the likeliest to have changed. */
+static ALWAYS_INLINE bool sightings_hold(const struct sighting *sightings, size_t count)
+{
+    while (count-- > 0)
+        if (link_load(sightings[count].word) != sightings[count].seen)
+            return false;
+    return true;
+}
+
+static ALWAYS_INLINE bool gaps_hold(const struct gap *gaps, size_t count)
+{
+    while (count-- > 0)
+        if (!links_are_empty(gaps[count].first, gaps[count].length))
+            return false;
+    return true;
+}
+
+/* If so, every word had its value when this began. The counts must come last. */
+static ALWAYS_INLINE bool witness_holds(const struct witness *witness)
+{
+    const struct notes *notes = witness->notes;
+    return sightings_hold(notes->words, witness->words) && gaps_hold(notes->gaps, witness->gaps) &&
+           sightings_hold(notes->counts, witness->counts);
+}
+
+/*
+ * For a search that is too long to note: the first entry of a range at one instant. It starts again
+ * whenever any key of the tree is removed.
+ */
+bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *range,
+                                   struct hbst_entry *entry);
+
+#endif
