@@ -56,10 +56,29 @@ static void generate_timestamps(uint64_t *sorted, size_t count)
     }
 }
 
+/*
+ * The worst for the wide shape. Each bucket is full; one far key stretches its frame until all the
+ * other digests tie; and all have one hash byte, by the multiplier in src/wide/format.h.
+ */
+static void generate_tied(uint64_t *sorted, size_t count)
+{
+    const uint64_t multiplier = UINT64_C(0x9e3779b97f4a7c15), bucket_keys = 47, far_bit = 33;
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t start = i / bucket_keys << (far_bit + 1), place = i % bucket_keys;
+        uint64_t key = place == 0                ? start
+                       : place + 1 < bucket_keys ? sorted[i - 1] + 1
+                                                 : start | UINT64_C(1) << far_bit;
+        while (key * multiplier >> 56 != 1)
+            key++;
+        sorted[i] = key;
+    }
+}
+
 const struct key_source key_generators[] = {
     {.name = "random", .generate = generate_random},
     {.name = "dense", .generate = generate_dense},
     {.name = "timestamp", .generate = generate_timestamps},
+    {.name = "tied", .generate = generate_tied},
 };
 
 /* Past the last key if there is room; else the widest gap, which MAX_KEYS keeps wide enough. */

@@ -18,7 +18,7 @@ struct key_source {
     size_t file_count;
 };
 
-extern const struct key_source key_generators[3];
+extern const struct key_source key_generators[4];
 
 /* Distinct keys, in two orders. */
 struct key_set {

@@ -30,6 +30,12 @@ candidate_peers = {
 peer_sources = files('peers/hbst.c', 'peers/list.c')
 peer_deps = []
 peer_names = ['hbst', 'binary']
+# scripts/bench builds it there, from the project's history.
+released_library = meson.project_build_root() / 'released/build/src/libhbst.so'
+bench_args += '-DRELEASED_LIBRARY="@0@"'.format(released_library)
+if import('fs').exists(released_library)
+  peer_names += 'released'
+endif
 foreach name, peer : candidate_peers
   found = true
   foreach dep : peer[1]
@@ -57,6 +63,7 @@ harness_deps = [
   threads_dep,
   dependency('benchmark', include_type: 'system'),
   cc.find_library('m'),
+  cc.find_library('dl', required: false),
 ]
 harness = static_library(
   'harness',
@@ -74,6 +81,7 @@ harness = static_library(
   'workloads/latency.c',
   'workloads/life.c',
   'workloads/mix.c',
+  'workloads/pause.c',
   'workloads/stream.c',
   'workloads/subject.c',
   'workloads/table.c',

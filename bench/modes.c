@@ -9,6 +9,7 @@
 #define SHAPES "hbst,binary"
 #define LEADERS "hbst,btree,judy,flat"
 #define CONCURRENT "hbst,tbb,cds,btree,judy,lfht,ck_ht"
+#define FAIR "random,dense,timestamp,files"
 #define PAPER "binary,rbtree,bst"
 #define YCSB "ycsb_a,ycsb_b,ycsb_c,ycsb_d,ycsb_e,ycsb_f"
 #define YCSB_ZIPF "ycsb_a_zipf,ycsb_b_zipf,ycsb_c_zipf,ycsb_d_zipf,ycsb_e_zipf,ycsb_f_zipf"
@@ -17,7 +18,7 @@ static const struct selection quick[] = {
     {"insert,memory,get,get_many,floor,scan,churn,pop", "all", "random,files", "1M", "1"},
     {"insert,memory,get,get_many,scan", LEADERS, "dense,timestamp", "1M", "1"},
     {"get", "all", "random", "1K,10K,100K", "1"},
-    {"insert_rising,load", "hbst,btree,judy", "all", "1M", "1"},
+    {"insert_rising,load", "hbst,btree,judy", FAIR, "1M", "1"},
     {"ycsb_a", "hbst,tbb,btree,lfht", "random,files", "1M", "1,2,64"},
     {YCSB_ZIPF, "hbst,tbb,btree,lfht", "random", "1M", "cores"},
     {"insert,get,insert_rising,get_rising", PAPER, "random", "10K", "1"},
@@ -28,11 +29,14 @@ static const struct selection quick[] = {
 };
 
 static const struct selection targets[] = {
-    {"insert", "hbst,btree,tbb", "all", "4M,10M", "1"},
-    {"memory,get,get_many", LEADERS ",tbb,lfht,binary,rbtree", "all", "4M,10M", "1"},
-    {"scan,insert_rising", "hbst,btree", "all", "4M,10M", "1"},
-    {"ycsb_a", "hbst", "all", "4M,10M", "1,2,64"},
-    {"ycsb_a", "tbb", "all", "4M,10M", "2"},
+    {"insert", "hbst,btree,tbb", FAIR, "4M,10M", "1"},
+    {"memory,get,get_many", LEADERS ",released,tbb,lfht,binary,rbtree", FAIR, "4M,10M", "1"},
+    {"floor,ceiling,scan,scan_after_puts,pop,insert_rising", "hbst,released,btree", FAIR, "4M,10M",
+     "1"},
+    {"pause", "hbst", FAIR, "4M,10M", "1"},
+    {"ycsb_a", "hbst", FAIR, "4M,10M", "1,2,64"},
+    {"ycsb_a", "tbb", FAIR, "4M,10M", "2"},
+    {"insert,get,floor,scan,scan_after_puts,pop", "hbst,btree", "random,tied", "400K", "1"},
     {0},
 };
 
@@ -59,7 +63,7 @@ static const struct selection huge[] = {
 
 static const struct selection smoke[] = {
     {"all", "all", "random,files", "1K", "1,3"},
-    {"insert,get,floor,scan,churn,load", "all", "dense,timestamp", "300", "1"},
+    {"insert,get,floor,scan,churn,load", "all", "dense,timestamp,tied", "300", "1"},
     {"ycsb_a", "hbst", "random", "1K", "2,64"},
     {0},
 };

@@ -80,6 +80,11 @@ uint64_t process_cpu_ns(void)
     return read_clock(CLOCK_PROCESS_CPUTIME_ID);
 }
 
+uint64_t thread_cpu_ns(void)
+{
+    return read_clock(CLOCK_THREAD_CPUTIME_ID);
+}
+
 void read_system_line(const char *path, const char *prefix, char *text, size_t capacity)
 {
     snprintf(text, capacity, "unknown");

@@ -27,6 +27,7 @@ void unmap_array(void *array, size_t count, size_t size);
 
 uint64_t wall_ns(void);
 uint64_t process_cpu_ns(void);
+uint64_t thread_cpu_ns(void);
 
 /* This process's anonymous resident bytes, and how many of them are in huge pages. */
 struct residence {

@@ -1,13 +1,31 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Both shapes of hbst, through the shared library, with default options. */
+/* Both shapes of hbst, and the last release's wide one: shared libraries with default options. */
 #include "peer.h"
 #include "system.h"
+
+#include <dlfcn.h>
 
 #define PEER_CAN (CAN_AS_ORDERED_MAP | CAN_GET_MANY | CAN_COMPACT)
 #define PEER_WANTS WANTS_SETTLING
 
 typedef struct hbst peer_index;
+
+/* Each peer has a process of its own, so one table serves both libraries, and one loop times both.
+ */
+#define EACH_CALL(X)                                                                               \
+    X(create)                                                                                      \
+    X(destroy)                                                                                     \
+    X(barrier) X(count) X(get) X(get_many) X(insert) X(put) X(remove) X(floor) X(ceiling)          \
+        X(pop_first) X(for_each) X(scan) X(load) X(compact) X(get_stats)
+#define DECLARE(call) __typeof__(hbst_##call) *(call);
+#define LINKED(call) hbst_##call,
+#define LOAD(call)                                                                                 \
+    library.call = __extension__(__typeof__(library.call)) dlsym(handle, "hbst_" #call);
+
+static struct {
+    EACH_CALL(DECLARE)
+} library = {EACH_CALL(LINKED)};
 
 static void require(int result, const char *call)
 {
@@ -20,7 +38,7 @@ static void *create(enum hbst_shape shape)
     struct hbst_options options = HBST_OPTIONS_INIT;
     options.shape = shape;
     struct hbst *tree = NULL;
-    require(hbst_create(&tree, &options), "hbst_create");
+    require(library.create(&tree, &options), "hbst_create");
     return tree;
 }
 
@@ -34,22 +52,32 @@ static void *create_binary(void)
     return create(HBST_BINARY);
 }
 
+static void *create_released(void)
+{
+    /* Deep binding keeps its calls to its own functions from reaching today's. */
+    void *handle = dlopen(RELEASED_LIBRARY, RTLD_NOW | RTLD_DEEPBIND);
+    if (handle == NULL)
+        die("%s", dlerror());
+    EACH_CALL(LOAD)
+    return create(HBST_WIDE);
+}
+
 static void peer_destroy(void *tree)
 {
-    require(hbst_destroy(tree), "hbst_destroy");
+    require(library.destroy(tree), "hbst_destroy");
 }
 
 static void peer_settle(void *tree, size_t keys)
 {
-    require(hbst_barrier(tree), "hbst_barrier");
-    if (hbst_count(tree) != keys)
-        die("hbst_count gives %zu, not %zu", hbst_count(tree), keys);
+    require(library.barrier(tree), "hbst_barrier");
+    if (library.count(tree) != keys)
+        die("hbst_count gives %zu, not %zu", library.count(tree), keys);
 }
 
 static inline bool peer_get(struct hbst *tree, uint64_t key, uint64_t *value)
 {
     void *found;
-    if (!hbst_get(tree, key, &found))
+    if (!library.get(tree, key, &found))
         return false;
     *value = (uintptr_t)found;
     return true;
@@ -58,22 +86,22 @@ static inline bool peer_get(struct hbst *tree, uint64_t key, uint64_t *value)
 static inline size_t peer_get_many(struct hbst *tree, const uint64_t *keys, size_t count,
                                    void **values)
 {
-    return hbst_get_many(tree, keys, count, values, NULL);
+    return library.get_many(tree, keys, count, values, NULL);
 }
 
 static inline bool peer_insert(struct hbst *tree, uint64_t key, uint64_t value)
 {
-    return hbst_insert(tree, key, (void *)(uintptr_t)value, NULL) == 0;
+    return library.insert(tree, key, (void *)(uintptr_t)value, NULL) == 0;
 }
 
 static inline bool peer_put(struct hbst *tree, uint64_t key, uint64_t value)
 {
-    return hbst_put(tree, key, (void *)(uintptr_t)value, NULL) == 1;
+    return library.put(tree, key, (void *)(uintptr_t)value, NULL) == 1;
 }
 
 static inline bool peer_remove(struct hbst *tree, uint64_t key)
 {
-    return hbst_remove(tree, key, NULL) == 0;
+    return library.remove(tree, key, NULL) == 0;
 }
 
 static inline bool unpack(const struct hbst_entry *entry, uint64_t *key, uint64_t *value)
@@ -86,13 +114,19 @@ static inline bool unpack(const struct hbst_entry *entry, uint64_t *key, uint64_
 static inline bool peer_floor(struct hbst *tree, uint64_t key, uint64_t *found, uint64_t *value)
 {
     struct hbst_entry entry;
-    return hbst_floor(tree, key, &entry) && unpack(&entry, found, value);
+    return library.floor(tree, key, &entry) && unpack(&entry, found, value);
+}
+
+static inline bool peer_ceiling(struct hbst *tree, uint64_t key, uint64_t *found, uint64_t *value)
+{
+    struct hbst_entry entry;
+    return library.ceiling(tree, key, &entry) && unpack(&entry, found, value);
 }
 
 static inline bool peer_pop(struct hbst *tree, uint64_t *key, uint64_t *value)
 {
     struct hbst_entry entry;
-    return hbst_pop_first(tree, UINT64_MAX, &entry) == 0 && unpack(&entry, key, value);
+    return library.pop_first(tree, UINT64_MAX, &entry) == 0 && unpack(&entry, key, value);
 }
 
 struct walk {
@@ -112,34 +146,35 @@ static inline void peer_scan(struct hbst *tree, uint64_t low, size_t length, str
 {
     if (length > SCAN_ENTRIES) {
         struct walk walk = {*digest, length};
-        require(hbst_for_each(tree, low, UINT64_MAX, visit, &walk), "hbst_for_each");
+        require(library.for_each(tree, low, UINT64_MAX, visit, &walk), "hbst_for_each");
         *digest = walk.digest;
         return;
     }
     struct hbst_entry entries[SCAN_ENTRIES];
-    const size_t count = hbst_scan(tree, low, UINT64_MAX, entries, length);
+    const size_t count = library.scan(tree, low, UINT64_MAX, entries, length);
     for (size_t i = 0; i < count; i++)
         digest_add(digest, entries[i].key, (uintptr_t)entries[i].value);
 }
 
 static bool peer_load(void *tree, const struct load *load)
 {
-    return hbst_load(tree, load->entries, load->count) == 0;
+    return library.load(tree, load->entries, load->count) == 0;
 }
 
 static bool peer_compact(void *tree)
 {
-    return hbst_compact(tree) == 0;
+    return library.compact(tree) == 0;
 }
 
 static size_t peer_node_bytes(void *tree)
 {
     struct hbst_stats stats = HBST_STATS_INIT;
-    require(hbst_get_stats(tree, &stats), "hbst_get_stats");
+    require(library.get_stats(tree, &stats), "hbst_get_stats");
     return stats.bytes;
 }
 
 #include "loops.h"
 
 DEFINE_PEER(hbst, create_wide);
+DEFINE_PEER(released, create_released);
 DEFINE_PEER(binary, create_binary);

@@ -73,6 +73,12 @@ static inline bool peer_floor(Pvoid_t *array, uint64_t key, uint64_t *found, uin
     return read_slot(JudyLLast(*array, found, PJE0), value);
 }
 
+static inline bool peer_ceiling(Pvoid_t *array, uint64_t key, uint64_t *found, uint64_t *value)
+{
+    *found = key;
+    return read_slot(JudyLFirst(*array, found, PJE0), value);
+}
+
 static inline bool peer_pop(Pvoid_t *array, uint64_t *key, uint64_t *value)
 {
     *key = 0;

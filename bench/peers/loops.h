@@ -57,10 +57,12 @@ SPECIALIZED bool apply(peer_index *index, enum op_kind kind, const struct batch 
         return peer_remove(index, key);
 #endif
 #if PEER_CAN & CAN_FLOOR
-    case OP_FLOOR: {
+    case OP_FLOOR:
+    case OP_CEILING: {
         uint64_t found = 0;
-        return peer_floor(index, key, &found, &value) && found == batch->ops[i].expected &&
-               value_fits(value, found);
+        return (kind == OP_FLOOR ? peer_floor(index, key, &found, &value)
+                                 : peer_ceiling(index, key, &found, &value)) &&
+               found == batch->ops[i].expected && value_fits(value, found);
     }
 #endif
 #if PEER_CAN & CAN_SCAN

@@ -14,7 +14,7 @@ extern "C" {
 /* What a peer can do beyond get, insert and put. Macros, since loops.h tests them with #if. */
 #define CAN_REMOVE 0x001U
 #define CAN_REMOVE_SHARED 0x002U /* remove or pop beside other threads */
-#define CAN_FLOOR 0x004U
+#define CAN_FLOOR 0x004U         /* and ceiling */
 #define CAN_SCAN 0x008U
 #define CAN_POP 0x010U
 #define CAN_LOAD 0x020U
@@ -39,6 +39,7 @@ enum op_kind {
     OP_GET_RACING,   /* a key that another thread may not have inserted yet */
     OP_GET_STAMP,    /* a key whose value must have the op's stamp */
     OP_FLOOR,        /* expected is the key to find */
+    OP_CEILING,      /* the same */
     OP_SCAN,         /* expected is the ordered_sum of the entries' digest */
     OP_SCAN_GROWING, /* beside inserts; expected is the greatest key that it may end on */
     OP_INSERT,       /* an absent key; this kind and those below write */

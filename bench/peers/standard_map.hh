@@ -62,6 +62,12 @@ static inline bool peer_floor(peer_index *map, uint64_t key, uint64_t *found, ui
     return entry != map->begin() && unpack(--entry, found, value);
 }
 
+static inline bool peer_ceiling(peer_index *map, uint64_t key, uint64_t *found, uint64_t *value)
+{
+    const auto entry = map->lower_bound(key);
+    return entry != map->end() && unpack(entry, found, value);
+}
+
 static inline bool peer_pop(peer_index *map, uint64_t *key, uint64_t *value)
 {
     const auto first = map->begin();

@@ -6,10 +6,11 @@ import statistics
 import sys
 from collections import defaultdict, namedtuple
 
-GENERATED = ["random", "dense", "timestamp", "rising"]
+GENERATED = ["random", "dense", "timestamp", "tied", "rising"]
 PEERS = {
     "hbst": "hbst",
     "binary": "hbst, binary",
+    "released": "hbst 0.1.0",
     "tbb": "tbb::concurrent_map",
     "cds": "cds::SkipListMap",
     "btree": "absl::btree_map",

@@ -26,6 +26,13 @@ def resident_bytes(results, keys, size):
     return results.get(Case("memory", keys, size), "resident_per_key") if size > LARGE else None
 
 
+def counter(workload, name, only=lambda keys: True):
+    def measure(results, keys, size):
+        return results.get(Case(workload, keys, size), name) if only(keys) else None
+
+    return measure
+
+
 def tail(workload):
     def measure(results, keys, size):
         case = Case(workload, keys, size)
@@ -45,16 +52,35 @@ TARGETS = [
     against("get", "get", "lfht", 1),
     against("get", "get", "flat", 0.4, 0.25),
     Target("get_many of 64 against get", faster(("get_many", "hbst", 1), ("get", "hbst", 1)), 2, 1),
-    against("insert", "shuffled insert", "btree", 1),
+    against("get", "get", "released", 1),
+    against("get_many", "get_many", "released", 1),
+    against("floor", "floor", "btree", 2, 1.3),
+    against("ceiling", "ceiling", "btree", 2, 1.3),
+    against("scan", "scan of 100", "btree", 2, 1),
+    against("pop", "pop", "btree", 0.4),
+    against("insert", "shuffled insert", "btree", 1.5, 1),
     against("insert", "shuffled insert", "tbb", 3),
     against("insert_rising", "rising insert", "btree", 1),
-    against("scan", "scan of 100", "btree", 1),
     against("ycsb_a", "half get, half put, 2 threads,", "tbb", 5, threads=2),
     Target("half get, half put, 2 threads against 1", faster(mixed(2), mixed(1)), 1.7),
     Target("half get, half put, 64 threads against 2", faster(mixed(64), mixed(2)), 0.85),
     Target(
         "binary shape's get against std::map", faster(("get", "binary", 1), ("get", "rbtree", 1)), 1
     ),
+    Target(
+        "bytes per key in nodes",
+        counter("memory", "bytes_per_key", lambda keys: keys != "dense"),
+        24,
+        21,
+        at_most=True,
+    ),
+    Target(
+        "the same, for dense keys",
+        counter("memory", "bytes_per_key", lambda keys: keys == "dense"),
+        15,
+        at_most=True,
+    ),
+    Target("longest update, ms of CPU", counter("pause", "longest_ms"), 1, at_most=True),
     Target("resident bytes per key", resident_bytes, 28, at_most=True),
     Target("shuffled insert, p99.9 over median", tail("insert"), 100, at_most=True),
     Target("rising insert, p99.9 over median", tail("insert_rising"), 100, at_most=True),

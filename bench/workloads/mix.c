@@ -62,8 +62,21 @@ static double find_rate(struct subject *subject, const struct trial *trial)
     }
 }
 
+/* Twice over, since a put of the value that a key has already may change nothing. */
+static void rewrite_all(const struct subject *subject)
+{
+    for (size_t i = 0; i < 2 * subject->keys->count; i++) {
+        const struct op put = {.stamp = (uint8_t)(FIRST_STAMP + (i < subject->keys->count))};
+        const uint64_t *key = &subject->keys->shuffled[i % subject->keys->count];
+        subject_run(subject, (struct batch){OP_PUT, key, &put, 1, NULL});
+    }
+    subject_settle(subject, subject->keys->count);
+}
+
 void measure_mix(struct subject *subject, const struct trial *trial, struct outcome *outcome)
 {
+    if ((trial->workload->traits & TRAIT_REWRITTEN) && trial->repetition == 0)
+        rewrite_all(subject);
     const double rate = trial->known_rate > 0 ? trial->known_rate : find_rate(subject, trial);
     const double stretch = trial->threads > usable_cores() ? OVERSUBSCRIBED_STRETCH : 1;
     const double operations = fmax(MIN_ROUND, rate * trial->effort.seconds * stretch);

@@ -124,6 +124,10 @@ static uint64_t draw(struct stream *stream, const struct round *round, size_t i,
         position = draw_position(stream, round, 2);
         op->expected = set->sorted[position];
         return op->expected + random_below(&stream->random, key_set_gap(set, position) + 1);
+    case OP_CEILING:
+        position = draw_position(stream, round, 2);
+        op->expected = set->sorted[position + 1];
+        return op->expected - random_below(&stream->random, key_set_gap(set, position) + 1);
     case OP_SCAN:
         position = draw_position(stream, round, SCAN_ENTRIES);
         *op = scan_op(set, position, SCAN_ENTRIES);

@@ -56,13 +56,14 @@ struct mix {
 
 enum trait {
     TRAIT_THREADED = 1 << 0,
-    TRAIT_RISING = 1 << 1,  /* on an index filled in rising order */
-    TRAIT_FILLS = 1 << 2,   /* its repetitions are the index's filling */
-    TRAIT_ONCE = 1 << 3,    /* is not repeated */
-    TRAIT_SPOILS = 1 << 4,  /* leaves the index or the heap unfit for other workloads */
-    TRAIT_KEYLESS = 1 << 5, /* makes its own keys, as it goes */
-    TRAIT_EMPTY = 1 << 6,   /* starts on an empty index, not a full one */
-    TRAIT_JOINS = 1 << 7    /* is interleaved with the workload before it in the table */
+    TRAIT_RISING = 1 << 1,    /* on an index filled in rising order */
+    TRAIT_FILLS = 1 << 2,     /* its repetitions are the index's filling */
+    TRAIT_ONCE = 1 << 3,      /* is not repeated */
+    TRAIT_SPOILS = 1 << 4,    /* leaves the index or the heap unfit for other workloads */
+    TRAIT_KEYLESS = 1 << 5,   /* makes its own keys, as it goes */
+    TRAIT_EMPTY = 1 << 6,     /* starts on an empty index, not a full one */
+    TRAIT_REWRITTEN = 1 << 7, /* on an index in which every key has had a put */
+    TRAIT_JOINS = 1 << 8      /* is interleaved with the workload before it in the table */
 };
 
 /* Dies if the index gives a wrong answer. */
@@ -88,6 +89,7 @@ enum { SLICED_FILL_KEYS = 1000000 };
 
 measure_function measure_mix;                                                      /* mix.c */
 measure_function measure_fill, measure_load, measure_memory;                       /* fill.c */
+measure_function measure_pause;                                                    /* pause.c */
 measure_function measure_traversal, measure_drain, measure_window, measure_shrink; /* life.c */
 
 #endif
