@@ -28,6 +28,14 @@ static uint64_t extreme_key(uint64_t *seed)
     return random_below(seed, 2) != 0 ? key : ~key;
 }
 
+/* Mostly at one stride and offset, with a few keys between or far away that change a bucket's frame. */
+static uint64_t framed_key(uint64_t *seed)
+{
+    const uint64_t cluster = random_below(seed, 16), dice = random_below(seed, 40);
+    const uint64_t key = (cluster << 58) + (random_below(seed, 100) << cluster * 3) + cluster;
+    return dice == 0 ? key + 1 : dice == 1 ? key ^ BIT(random_below(seed, 58)) : key;
+}
+
 static uint64_t draw_key(draw_fn *draw, const struct model *model, uint64_t *seed)
 {
     const uint64_t dice = random_below(seed, 100);
@@ -111,6 +119,12 @@ TEST(clustered_keys_agree_with_the_model)
 TEST(extreme_keys_agree_with_the_model)
 {
     run_at_several_widths(f, extreme_key);
+}
+
+TEST(keys_that_tie_or_outgrow_their_frames_agree_with_the_model)
+{
+    run_against_model(f, framed_key, 0);
+    run_against_model(f, framed_key, 64);
 }
 
 TEST(tiny_key_spaces_agree_with_the_model)

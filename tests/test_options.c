@@ -146,6 +146,7 @@ TEST_ONCE(lookups_in_a_null_tree_find_nothing)
     assert_int_equal(hbst_scan(NULL, 0, 9, &entry, 1), 0);
     assert_int_equal(hbst_scan_reverse(NULL, 0, 9, &entry, 1), 0);
     assert_int_equal(hbst_count(NULL), 0);
+    assert_int_equal(hbst_count_range(NULL, 0, 9), 0);
 }
 
 static void assert_all_invalid(const int *results, size_t count)

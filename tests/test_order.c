@@ -131,6 +131,47 @@ TEST(scans_page_through_a_tree)
     assert_int_equal(seen, 5000);
 }
 
+TEST(paging_backwards_as_the_header_advises_ends_at_zero)
+{
+    add_series(f->tree, 0, 1, 10);
+    struct hbst_entry page[5];
+    size_t seen = 0;
+    for (uint64_t high = 9;; high = page[LENGTH(page) - 1].key - 1) {
+        const size_t count = hbst_scan_reverse(f->tree, 0, high, page, LENGTH(page));
+        assert_in_range(seen += count, 1, 10);
+        if (count < LENGTH(page) || page[count - 1].key == 0)
+            break;
+    }
+    assert_int_equal(seen, 10);
+}
+
+TEST(a_range_is_counted_with_both_ends)
+{
+    add_series(f->tree, 0, 3, 2000);
+    add(f->tree, UINT64_MAX);
+    assert_int_equal(hbst_count_range(f->tree, 0, UINT64_MAX), 2001);
+    assert_int_equal(hbst_count_range(f->tree, 3, 768), 256);
+    assert_int_equal(hbst_count_range(f->tree, 4, 5), 0);
+    assert_int_equal(hbst_count_range(f->tree, 9, 3), 0);
+    assert_int_equal(hbst_count_range(f->tree, UINT64_MAX, UINT64_MAX), 1);
+}
+
+TEST(keys_come_back_where_pops_have_been)
+{
+    enum { COUNT = SCALED(100000), POPPED = COUNT / 3 };
+    struct hbst_entry entry;
+    add_series(f->tree, 0, 1, COUNT);
+    for (uint64_t i = 0; i < POPPED; i++) {
+        assert_true(hbst_pop_first(f->tree, UINT64_MAX, &entry) == 0 && entry.key == i);
+        assert_true(hbst_pop_last(f->tree, 0, &entry) == 0 && entry.key == COUNT - 1 - i);
+    }
+    for (uint64_t back = 100; back < POPPED; back *= 2) {
+        add_keys(f->tree, KEYS(POPPED - back, COUNT - POPPED + back));
+        assert_true(hbst_first(f->tree, &entry) && entry.key == POPPED - back);
+        assert_true(hbst_last(f->tree, &entry) && entry.key == COUNT - POPPED + back);
+    }
+}
+
 static int stop_at_five(uint64_t key, void *value, void *visits)
 {
     count_visit(key, value, visits);

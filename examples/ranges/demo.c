@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 enum { GENERATED_RANGES = 385000, READERS_MIN = 3, READERS_MAX = 64, BATCH = 16 };
+enum { TIMED_LOOKUPS = 1000000 };
 
 /* The updater takes each range round this cycle. */
 enum state { ORIGINAL, REMOVED, MOVED, STATES };
@@ -177,6 +178,31 @@ static void print_size(void)
            (double)stats.bytes / (double)stats.keys);
 }
 
+/* Addresses are drawn before the clock starts, and answers are checked once it has stopped. */
+static void time_the_index(void)
+{
+    static uint32_t addresses[TIMED_LOOKUPS];
+    static size_t indices[TIMED_LOOKUPS];
+    static const struct range *answers[TIMED_LOOKUPS];
+    uint64_t seed = 0;
+    for (size_t i = 0; i < TIMED_LOOKUPS; i++) {
+        indices[i] = random_index(&seed);
+        addresses[i] = random_address(&seed, indices[i]);
+        answers[i] = NULL; /* faults its page in */
+    }
+    hbst_read_lock(NULL);
+    const double start = now();
+    for (size_t i = 0; i < TIMED_LOOKUPS; i++)
+        answers[i] = range_table_next(table, addresses[i]);
+    const double elapsed = now() - start;
+    for (size_t i = 0; i < TIMED_LOOKUPS; i++)
+        if (!agrees(answers[i], file.ranges[indices[i]].high, file.ranges[indices[i]]))
+            errx(EXIT_FAILURE, "wrong answer for %s", dotted(addresses[i]).text);
+    hbst_read_unlock(NULL);
+    printf("The index alone does %.2f million lookups per second on one thread.\n",
+           TIMED_LOOKUPS / elapsed / 1e6);
+}
+
 static void race(uint32_t seconds)
 {
     const long others = sysconf(_SC_NPROCESSORS_ONLN) - 1;
@@ -229,6 +255,7 @@ int main(int argc, char **argv)
 
     load_table();
     print_size();
+    time_the_index();
     race(seconds);
 
     range_table_destroy(table);

@@ -73,14 +73,17 @@ void range_table_destroy(struct range_table *table)
     free(table);
 }
 
+const struct range *range_table_next(const struct range_table *table, uint32_t address)
+{
+    struct hbst_entry entry;
+    return hbst_ceiling(current_tree(table), address, &entry) ? entry.value : NULL;
+}
+
 static const struct range *first_overlap(const struct range_table *table, uint32_t low,
                                          uint32_t high)
 {
-    struct hbst_entry entry;
-    if (!hbst_ceiling(current_tree(table), low, &entry))
-        return NULL;
-    const struct range *range = entry.value;
-    return range->low <= high ? range : NULL;
+    const struct range *range = range_table_next(table, low);
+    return range != NULL && range->low <= high ? range : NULL;
 }
 
 const struct range *range_table_find(const struct range_table *table, uint32_t address)

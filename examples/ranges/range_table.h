@@ -25,6 +25,9 @@ void range_table_destroy(struct range_table *table);
 /* The range that holds address, or NULL. */
 const struct range *range_table_find(const struct range_table *table, uint32_t address);
 
+/* The first range that does not end before address, or NULL. This is one lookup in the index. */
+const struct range *range_table_next(const struct range_table *table, uint32_t address);
+
 /* The range with just these bounds, or NULL. */
 const struct range *range_table_get(const struct range_table *table, uint32_t low, uint32_t high);
 

@@ -40,6 +40,8 @@ const struct scenario scenarios[] = {
     {"last-free-slot-of-three", "insert 1 2 3 | put 1 | put 2 | remove 3"},
     {"saturation", "insert 1 2 put 1 1 | put 1 1 | get 1 put 2"},
     {"saturated-slot-under-get", "insert 1 2 put 2 2 2 | get 1 | put 1 insert 3"},
+    {"saturated-slot-and-a-late-writer",
+     "insert 1 2 put 2 2 | insert 3 | put 2 scan 0 9 | remove 2"},
     {"get-under-fire", "insert 1 2 | get 1 | " TEN_PUTS TEN_PUTS},
     {"stalled-reader", "insert 1 2 | hold get 1 | " TEN_PUTS},
     {"held-values", "insert 1 2 3 | hold insert 1 put 2 floor 3 | remove 1 2 3"},

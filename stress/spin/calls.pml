@@ -22,6 +22,7 @@
 #define CENSUS (KEYS_IN(0) + KEYS_IN(1) + KEYS_IN(2) + KEYS_IN(3))
 #define BUCKET_FROZEN_BIT (flaw == BUCKET_NOT_FROZEN -> 0 : STATE_FROZEN)
 #define KEPT_VERSION (VERSION(BUCKET(link).state) == VERSION(state) || flaw == NO_VERSION_CHECK)
+#define MUST_HELP (IS_FROZEN(link) && (IS_BUCKET(link) || value != ABSENT))
 #define LINK_UNCHANGED                                                                             \
     ((flaw == FROZEN_LINK_SWAPPED -> links[at] & ~FROZEN : links[at]) == (link & ~FROZEN))
 
@@ -154,9 +155,18 @@ inline bucket_consume()
     consume_buckets(false)
 }
 
+inline count_retreat(is_retreat)
+{
+    if
+    :: (is_retreat) && flaw != RETREAT_NOT_COUNTED -> STEP; retreats++
+    :: else
+    fi
+}
+
 /* The CAS that puts the entries of copy in the place of link, as a bucket or else split in two. */
 inline commit_copy(has_update)
 {
+    count_retreat(COPIED == 0);
     freeze_claims();
     STEP;
     d_step {
@@ -227,6 +237,7 @@ inline replace_fan(is_eager)
         consume_buckets(is_eager);
         slot = TO_WIDER_FAN
     fi;
+    count_retreat(slot == TO_ONLY_CHILD || (slot == TO_BUCKET && COPIED == 0));
     freeze_claims();
     STEP;
     d_step {
@@ -255,10 +266,12 @@ inline replace_fan(is_eager)
 
 inline update_by_copy()
 {
-    d_step { new_slot = 0; slot = 0 }
+    d_step { new_slot = 0; slot = 0; fan = 0; at = 0 }
+    fans_descend();
     if
-    :: IS_FROZEN(link) && flaw == NO_HELPING
-    :: IS_FROZEN(link) && flaw != NO_HELPING -> replace_fan(true)
+    :: !IS_BUCKET(link) && value == ABSENT -> old = ABSENT; answer()
+    :: MUST_HELP && flaw == NO_HELPING
+    :: MUST_HELP && flaw != NO_HELPING -> replace_fan(true)
     :: IS_BUCKET(link) && !IS_FROZEN(link) && flaw == UPDATE_NOT_BUILT_IN &&
        (old != ABSENT || STATE_KEYS(state) < BUCKET_KEYS) -> tighten_bucket()
     :: else ->
@@ -276,18 +289,20 @@ inline update_by_copy()
     fi
 }
 
-/* The CAS loop on the taken word is one step: it ends at one CAS, or one load that finds it full. */
+/* A CAS on the hash byte of each slot that was not live, until one is free. */
 inline take_slot()
 {
-    STEP;
-    d_step {
-        new_slot = 0;
-        do
-        :: HAS(BUCKET(link).taken, new_slot) -> new_slot++
-        :: else -> break
-        od;
-        BUCKET(link).taken = (BUCKET(link).taken | 1 << new_slot) & ((1 << SLOTS) - 1)
-    }
+    new_slot = 0;
+    do
+    :: new_slot == NO_SLOT -> break
+    :: new_slot != NO_SLOT && HAS(state, new_slot) -> new_slot++
+    :: else ->
+        STEP;
+        if
+        :: HAS(BUCKET(link).taken, new_slot) && flaw != SLOT_TAKEN_TWICE -> new_slot++
+        :: else -> BUCKET(link).taken = BUCKET(link).taken | 1 << new_slot; break
+        fi
+    od
 }
 
 inline publish()
@@ -333,7 +348,9 @@ inline update_bucket()
         fi
     :: else ->
         if
-        :: (state & STATE_FROZEN) != 0 || (old == ABSENT && STATE_KEYS(state) == BUCKET_KEYS) ->
+        :: (state & STATE_FROZEN) != 0 || (old == ABSENT && STATE_KEYS(state) == BUCKET_KEYS) ||
+           (value != ABSENT && VERSION(state) == LAST_VERSION && flaw != SATURATED_BUCKET_FILLED &&
+            flaw != VERSION_WRAPS) ->
             goto by_copy
         :: else
         fi;
@@ -359,8 +376,7 @@ inline attempt_update()
     fans_descend();
     if
     :: IS_BUCKET(link) -> update_bucket()
-    :: !IS_BUCKET(link) && value == ABSENT -> answer()
-    :: else ->
+    :: !IS_BUCKET(link) || (frames_are_narrow && value != ABSENT) -> /* the key may not fit */
 by_copy: update_by_copy()
     fi;
     forget()

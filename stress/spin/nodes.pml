@@ -5,7 +5,7 @@
 #define KEYS 4
 #define SLOTS 3
 #define BUCKET_KEYS (SLOTS - 1)
-#define LAST_VERSION 1
+#define LAST_VERSION 2
 #define NO_SLOT SLOTS
 #define ABSENT 0
 
@@ -45,6 +45,9 @@
 #define FAN_UNDER_A_READER 4
 #define FAN_UNDER_A_WRITER 5
 #define FAN_UNDER_WRITERS 6
+#define NEAREST_UNDER_A_WRITER 7
+#define NEAREST_UNDER_A_SHAPER 8
+#define NEAREST_BESIDE_CLOSING 9
 
 /* Each breaks one rule of the protocol. 0 is none. */
 #define NO_VERSION_BUMP 1
@@ -58,21 +61,31 @@
 #define UPDATE_NOT_BUILT_IN 9
 #define NO_HELPING 10
 #define CLAIM_NOT_CHECKED 11
+#define RETREAT_NOT_COUNTED 12
+#define SATURATED_BUCKET_FILLED 13
+#define STATE_NOT_READ_AGAIN 14
+#define LINK_CLOSED_UNFROZEN 15
+#define SLOT_TAKEN_TWICE 16
 
 typedef Bucket {
-    byte state, taken;
+    byte state;
+    byte taken; /* a bit for each hash byte that is not free */
     byte keys[SLOTS], values[SLOTS]
 }
 
 Bucket buckets[BUCKETS];
 byte links[1 + KEYS * FANS];
+byte closed[FANS];
+byte retreats; /* all nodes share one count */
 byte bucket_count, fan_count;
 byte flaw;
+bool frames_are_narrow;
 
 /* Ghosts: each key's value by the order of the CASes, and those it has had during each call. */
 byte truth[KEYS];
 byte watched_key[PROCESSES];
 short values_during_call[PROCESSES];
+bool is_nearest[PROCESSES]; /* it watches the ceiling of its key */
 short retired_buckets;
 
 /* Scratch, dead outside the step that sets it. */
@@ -149,6 +162,15 @@ inline audit()
     assert((reachable ^ retired_buckets) == (2 << bucket_count) - 2)
 }
 
+/* Sets found to the value of the least key from this one on. */
+inline find_ceiling(from)
+{
+    found = ABSENT;
+    for (k : 0 .. KEYS - 1) {
+        found = (k >= from && found == ABSENT -> truth[k] : found)
+    }
+}
+
 /* The instant at which an update takes effect: it must replace the value that it will report. */
 inline take_effect()
 {
@@ -156,7 +178,10 @@ inline take_effect()
     truth[key] = value;
     for (n : 0 .. PROCESSES - 1) {
         if
-        :: values_during_call[n] != 0 && watched_key[n] == key ->
+        :: values_during_call[n] != 0 && is_nearest[n] ->
+            find_ceiling(watched_key[n]);
+            values_during_call[n] = values_during_call[n] | 1 << found
+        :: values_during_call[n] != 0 && !is_nearest[n] && watched_key[n] == key ->
             values_during_call[n] = values_during_call[n] | 1 << value
         :: else
         fi

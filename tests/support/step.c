@@ -2,6 +2,7 @@
 #include "step.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 
 enum { MAX_AMOUNT = UINT8_MAX, MAX_HEIGHT = 65, STOPPED = 7 };
@@ -211,6 +212,40 @@ static const char *check_for_each(struct hbst *tree, struct model *model, const 
                       step->amount);
 }
 
+/* A few steps each way, as the bits of the amount say, after a seek if the step has a value. */
+static const char *check_cursor(struct hbst *tree, struct model *model, const struct step *step)
+{
+    struct hbst_cursor cursor;
+    hbst_cursor_init(&cursor, tree, step->key, step->other);
+    const struct model_span whole = model_range(model, step->key, step->other);
+    struct model_span ahead = whole, behind = whole;
+    if (step->value != NULL) {
+        const uint64_t key = step->key + (uintptr_t)step->value;
+        hbst_cursor_seek(&cursor, key);
+        ahead = model_range(model, key > step->key ? key : step->key, step->other);
+        behind = model_range(model, step->key, key < step->other ? key : step->other);
+    }
+    const char *fault = NULL;
+    for (unsigned i = 0; i < CHAR_BIT && !fault; i++) {
+        const bool reverse = (step->amount >> i & 1) != 0;
+        const struct hbst_entry *wanted = nth(model, reverse ? behind : ahead, 0, reverse);
+        struct hbst_entry entry = untouched_entry;
+        const bool found = (reverse ? hbst_cursor_prev : hbst_cursor_next)(&cursor, &entry);
+        fault = judge_entry(found, &entry, wanted);
+        if (wanted) {
+            behind = (struct model_span){whole.begin, (size_t)(wanted - model->entries)};
+            ahead = (struct model_span){behind.end + 1, whole.end};
+        }
+    }
+    return fault;
+}
+
+static const char *check_count_range(struct hbst *tree, struct model *model, const struct step *step)
+{
+    const struct model_span span = model_range(model, step->key, step->other);
+    return hbst_count_range(tree, step->key, step->other) == span.end - span.begin ? NULL : "wrong count";
+}
+
 static const char *check_remove_range(struct hbst *tree, struct model *model,
                                       const struct step *step)
 {
@@ -298,6 +333,8 @@ static const struct {
     [CALL_SCAN_REVERSE] = {"scan_reverse", check_scan},
     [CALL_FOR_EACH] = {"for_each", check_for_each},
     [CALL_FOR_EACH_REVERSE] = {"for_each_reverse", check_for_each},
+    [CALL_CURSOR] = {"cursor", check_cursor},
+    [CALL_COUNT_RANGE] = {"count_range", check_count_range},
     [CALL_REMOVE_RANGE] = {"remove_range", check_remove_range},
     [CALL_LOAD] = {"load", check_load},
     [CALL_COMPACT] = {"compact", check_compact},

@@ -26,6 +26,8 @@ enum call {
     CALL_SCAN_REVERSE,
     CALL_FOR_EACH,
     CALL_FOR_EACH_REVERSE,
+    CALL_CURSOR,
+    CALL_COUNT_RANGE,
     /* The rest may visit, or remove, the whole tree. */
     CALL_REMOVE_RANGE,
     CALL_LOAD,
