@@ -240,10 +240,12 @@ static const char *check_cursor(struct hbst *tree, struct model *model, const st
     return fault;
 }
 
-static const char *check_count_range(struct hbst *tree, struct model *model, const struct step *step)
+static const char *check_count_range(struct hbst *tree, struct model *model,
+                                     const struct step *step)
 {
     const struct model_span span = model_range(model, step->key, step->other);
-    return hbst_count_range(tree, step->key, step->other) == span.end - span.begin ? NULL : "wrong count";
+    return hbst_count_range(tree, step->key, step->other) == span.end - span.begin ? NULL
+                                                                                   : "wrong count";
 }
 
 static const char *check_remove_range(struct hbst *tree, struct model *model,
