@@ -228,6 +228,52 @@ TEST(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
         }
 }
 
+TEST(a_key_refused_where_pops_have_been_does_not_keep_memory_from_coming_back)
+{
+    enum { COUNT = 50000 };
+    use_heap(f);
+    add_series(f->tree, 0, 1, COUNT);
+    for (size_t i = 0; i < COUNT / 6; i++)
+        assert_int_equal(hbst_pop_first(f->tree, UINT64_MAX, NULL), 0);
+    assert_int_equal(hbst_barrier(f->tree), 0);
+    f->heap.capacity = f->heap.bytes;
+    assert_int_equal(hbst_insert(f->tree, COUNT / 8, NULL, NULL), -ENOMEM);
+    while (hbst_count(f->tree) > COUNT / 50)
+        if (hbst_pop_first(f->tree, UINT64_MAX, NULL) != 0 || hbst_count(f->tree) % 1000 == 0)
+            assert_int_equal(hbst_barrier(f->tree), 0);
+    assert_in_range(stats_of(f->tree).bytes, 1, f->heap.capacity / 10);
+}
+
+/* A fan is the only node of over a kilobyte. */
+static void *count_fans(size_t size, size_t alignment, void *fans)
+{
+    *(atomic_size_t *)fans += size > 1024;
+    return aligned_alloc(alignment, size);
+}
+
+static void free_block(void *block, size_t size, void *fans)
+{
+    (void)size, (void)fans;
+    free(block);
+}
+
+TEST_ON(HBST_WIDE, a_stack_at_the_edge_of_a_bucket_seldom_has_its_fan_copied)
+{
+    enum { COUNT = 40000, ROUNDS = 2000 };
+    static atomic_size_t fans;
+    f->options.allocator = &(struct hbst_allocator){count_fans, free_block, &fans};
+    remake_tree(f);
+    add_series(f->tree, 0, 1, COUNT);
+    fans = 0;
+    for (size_t i = 0; i < ROUNDS; i++) {
+        assert_int_equal(hbst_pop_last(f->tree, 0, NULL), 0);
+        add_series(f->tree, COUNT - 1, 1, 2);
+        assert_int_equal(hbst_pop_last(f->tree, 0, NULL), 0);
+    }
+    assert_in_range(fans, 0, ROUNDS / 10);
+    destroy_tree(f);
+}
+
 /* Where the memory runs out decides which reshaping fails halfway, so try many places. */
 TEST_ON(HBST_WIDE, a_failed_reshaping_never_keeps_a_tree_from_being_emptied)
 {

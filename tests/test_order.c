@@ -287,9 +287,9 @@ static void *find_the_survivor(void *tree)
 }
 
 /* Raised to the least that the platform allows, and under a sanitizer to what its frames need. */
-static void run_on_64_kib_stack(void *(*function)(void *), void *argument)
+static void run_on_stack(size_t kib, void *(*function)(void *), void *argument)
 {
-    const size_t wanted = (size_t)(SANITIZED ? 1024 : 64) * 1024, least = (size_t)PTHREAD_STACK_MIN;
+    const size_t wanted = (SANITIZED ? 1024 : kib) * 1024, least = (size_t)PTHREAD_STACK_MIN;
     pthread_attr_t attributes;
     pthread_t thread;
     assert_int_equal(pthread_attr_init(&attributes), 0);
@@ -303,7 +303,7 @@ TEST(the_last_of_a_million_keys_is_found_on_a_small_stack)
 {
     add_series(f->tree, 0, 1, MANY);
     take_series(f->tree, 0, 1, MANY - 1);
-    run_on_64_kib_stack(find_the_survivor, f->tree);
+    run_on_stack(64, find_the_survivor, f->tree);
     assert_in_range(stats_of(f->tree).nodes, 1, 100);
 }
 
@@ -330,5 +330,21 @@ TEST(a_path_through_every_bit_fits_a_small_stack)
 {
     f->options.key_bits = 64;
     remake_tree(f);
-    run_on_64_kib_stack(use_the_deepest_path, f->tree);
+    run_on_stack(64, use_the_deepest_path, f->tree);
+}
+
+static void *find_the_ends(void *tree)
+{
+    struct hbst_entry entry;
+    REQUIRE(hbst_first(tree, &entry) && entry.key == BIT(6));
+    REQUIRE(hbst_floor(tree, BIT(7) - 1, &entry) && entry.key == BIT(6) + 47);
+    REQUIRE(hbst_scan(tree, 0, UINT64_MAX, &entry, 1) == 1 && entry.key == BIT(6));
+    return NULL;
+}
+
+TEST(neighbours_in_the_deepest_tree_fit_the_least_stack)
+{
+    for (unsigned bit = 63; bit >= 6; bit--)
+        add_series(f->tree, BIT(bit), 1, 48);
+    run_on_stack(16, find_the_ends, f->tree);
 }

@@ -46,29 +46,33 @@ static struct image read_node(link_t link, struct witness *witness)
     return image_from(link, left, right);
 }
 
-/* low is the least key of the link's interval. */
-static void walk_link(struct walk *walk, link_t link, uint64_t low)
+/* A link to walk, and the least key of its interval. */
+struct subtree {
+    link_t link;
+    uint64_t low;
+};
+
+/* Holds a node's entry back. Returns false if the scan wants nothing below the node. */
+static bool enter(struct walk *walk, struct subtree tree, struct subtree *near, struct subtree *far)
 {
-    struct scan *scan = walk->scan;
-    if (link_is_empty(link) || !scan_is_open(scan))
-        return;
-    const unsigned width = node_width(link);
-    const struct interval ranks = interval_around(low ^ scan->range.flip, width);
-    if (ranks.low > scan->range.to || interval_high(ranks) < scan->range.from)
-        return;
+    const struct range *range = &walk->scan->range;
+    if (link_is_empty(tree.link))
+        return false;
+    const unsigned width = node_width(tree.link);
+    const struct interval ranks = interval_around(tree.low ^ range->flip, width);
+    if (ranks.low > range->to || interval_high(ranks) < range->from)
+        return false;
 
-    const struct image node = read_node(link, walk->witness);
-    if (!node.is_tombstone && range_holds(&scan->range, node.entry.key ^ scan->range.flip))
-        hold(walk, node.entry.key ^ scan->range.flip, node.entry.value);
+    const struct image node = read_node(tree.link, walk->witness);
+    if (!node.is_tombstone && range_holds(range, node.entry.key ^ range->flip))
+        hold(walk, node.entry.key ^ range->flip, node.entry.value);
     if (width == 0)
-        return;
+        return false;
 
-    const uint64_t half = bit_at(width - 1);
-    const uint64_t near = scan->range.flip & 1, far = near ^ 1;
-    __builtin_prefetch(node_of(node.children[far]));
-    walk_link(walk, node.children[near], low + near * half);
-    return_up_to(walk, ranks.low + half - 1);
-    walk_link(walk, node.children[far], low + far * half);
+    const uint64_t half = bit_at(width - 1), side = range->flip & 1;
+    *near = (struct subtree){node.children[side], tree.low + side * half};
+    *far = (struct subtree){node.children[side ^ 1], tree.low + (side ^ 1) * half};
+    return true;
 }
 
 static void walk_tree(link_t root, struct scan *scan, struct witness *witness)
@@ -77,7 +81,19 @@ static void walk_tree(link_t root, struct scan *scan, struct witness *witness)
     walk.scan = scan;
     walk.witness = witness;
     walk.held_count = 0;
-    walk_link(&walk, root, 0);
+    const uint64_t flip = scan->range.flip;
+    struct subtree waiting[MAX_PATH_LINKS], next = {root, 0};
+    for (size_t count = 0; scan_is_open(scan);) {
+        if (enter(&walk, next, &next, &waiting[count])) {
+            __builtin_prefetch(node_of(waiting[count].link));
+            count += !link_is_empty(waiting[count].link);
+        } else if (count == 0) {
+            break;
+        } else {
+            next = waiting[--count];
+            return_up_to(&walk, interval_around(next.low ^ flip, node_width(next.link)).low - 1);
+        }
+    }
     return_up_to(&walk, UINT64_MAX);
 }
 

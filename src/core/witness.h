@@ -12,7 +12,7 @@
 #include "core/tree.h"
 
 /* Nodes share the counts by address: none has room for its own, and one for all would be hot. */
-enum { RETREAT_COUNTS = TUNED(64, 2) };
+enum { RETREAT_COUNTS = 64 };
 
 struct retreats {
     _Alignas(CACHE_LINE) _Atomic uint64_t count;

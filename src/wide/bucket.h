@@ -43,6 +43,12 @@ static inline unsigned state_keys(uint64_t state)
     return bit_count(state & STATE_LIVE);
 }
 
+/* How many entries have been removed or replaced, up to a maximum. */
+static inline size_t state_version(uint64_t state)
+{
+    return state / STATE_VERSION_ONE;
+}
+
 static inline bool state_is_saturated(uint64_t state)
 {
     return (state & STATE_VERSION) == STATE_VERSION;

@@ -8,7 +8,7 @@
 #include "wide/policy.h"
 
 /* Replacing a fan costs about as much for each link as reading this many. */
-enum { READS_PER_COPIED_LINK = TUNED(16, 2) };
+enum { READS_PER_COPIED_LINK = TUNED(32, 1) };
 
 static bool close_link(_Atomic link_t *at)
 {
@@ -32,7 +32,8 @@ static void close_links(link_t fan, uint64_t flip)
 void hbst_wide_close_behind(struct writer *writer, const struct path *path, uint64_t key,
                             uint64_t flip)
 {
-    const size_t pops = bucket_capacity(path->steps[path->last].link);
+    const link_t bucket = path->steps[path->last].link;
+    const size_t pops = link_is_empty(bucket) ? 0 : state_version(bucket_state(bucket));
     for (size_t level = 0; level < path->last; level++) {
         /* The first link risks a copy of the fan. So wait until reading has cost about as much. */
         const link_t fan = path->steps[level].link;

@@ -171,6 +171,9 @@ enum outcome hbst_wide_update_by_copy(struct writer *writer, struct update *upda
     const bool has_bucket = !link_is_empty(end) && !link_is_fan(end);
     if (!has_bucket && update_absent(update) == ACTION_NONE)
         return DONE;
+    /* An empty link may only be closed, and the rest of its fan in use. */
+    if (end == LINK_FROZEN && !hbst_wide_can_copy(writer, path.steps[path.last - 1].link))
+        return NO_MEMORY;
     if (link_is_frozen(end))
         return hbst_wide_help(writer, &path, path.last);
     return has_bucket ? replace_bucket(writer, &path, update) : add_bucket(writer, &path, update);

@@ -24,10 +24,10 @@ enum {
     /* One slot is always spare, or each replace in a full bucket would have to copy it. */
     BUCKET_KEYS = BUCKET_SLOTS - 1,
     MAX_BUCKET_LINES = 15,
-    DIGEST_BITS = TUNED(16, 2),
+    DIGEST_BITS = TUNED(16, 3),
     MAX_DIGEST = (1 << DIGEST_BITS) - 1,
     DIGEST_GROUP = 16, /* so many are loaded at a time */
-    SHORT_KEY_BITS = TUNED(32, 4),
+    SHORT_KEY_BITS = TUNED(32, 5),
     FREE_HASH = 0, /* of a slot that any writer may take */
 };
 

@@ -126,6 +126,15 @@ static enum outcome replace(struct writer *writer, const struct path *path, size
     return owes_error ? NO_MEMORY : copied;
 }
 
+bool hbst_wide_can_copy(struct writer *writer, link_t fan)
+{
+    struct change change;
+    change_begin(&change, writer);
+    const bool allocated = hbst_change_allocate(&change, fan_block(fan).size) != NULL;
+    hbst_change_abandon(&change);
+    return allocated;
+}
+
 enum outcome hbst_wide_replace_fan(struct writer *writer, const struct path *path, size_t level,
                                    enum fit fit)
 {

@@ -6,7 +6,7 @@
  */
 #include "wide/wide.h"
 
-enum { MAX_LINED_UP = TUNED(16, 2), MAX_LINED_UP_SLOTS = 256 };
+enum { MAX_LINED_UP = TUNED(16, 2), MAX_LINED_UP_SLOTS = 176 };
 
 struct walk {
     struct scan *scan;

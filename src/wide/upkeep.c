@@ -25,16 +25,6 @@ static bool has_two_children(link_t fan, uint64_t key)
     return children == 2;
 }
 
-/* A fan is frozen before its replacement is built, so see first that a copy could be had. */
-static bool can_copy(struct writer *writer, link_t fan)
-{
-    struct change change;
-    change_begin(&change, writer);
-    const bool allocated = hbst_change_allocate(&change, fan_block(fan).size) != NULL;
-    hbst_change_abandon(&change);
-    return allocated;
-}
-
 static enum outcome review_fan(struct writer *writer, const struct path *path, size_t level,
                                enum fit fit)
 {
@@ -43,7 +33,7 @@ static enum outcome review_fan(struct writer *writer, const struct path *path, s
         return DONE;
     if (link_is_frozen(step.link))
         return hbst_wide_help(writer, path, level);
-    if (has_two_children(step.link, 0) && !can_copy(writer, step.link))
+    if (has_two_children(step.link, 0) && !hbst_wide_can_copy(writer, step.link))
         return NO_MEMORY;
     return hbst_wide_replace_fan(writer, path, level, fit);
 }

@@ -34,6 +34,9 @@ enum outcome hbst_wide_update_by_copy(struct writer *writer, struct update *upda
 /* How much slack a fan may keep. */
 enum fit { FIT_LOOSE, FIT_TIGHT };
 
+/* A fan is frozen before its replacement is built, so see first that a copy could be had. */
+bool hbst_wide_can_copy(struct writer *writer, link_t fan) IN_VARIANT(hbst_wide_can_copy);
+
 /* Freezes the fan at this level of the path, and replaces it by what suits its keys now. */
 enum outcome hbst_wide_replace_fan(struct writer *writer, const struct path *path, size_t level,
                                    enum fit fit) IN_VARIANT(hbst_wide_replace_fan);

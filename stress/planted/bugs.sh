@@ -69,17 +69,6 @@ bug counts-read-again-too-soon schedule core/witness.h \
     'return sightings_hold(notes->counts, witness->counts) && sightings_hold(notes->words, witness->words) &&
             gaps_hold(notes->gaps, witness->gaps);
      return'
-bug retreat-counted-late schedule core/change.c \
-    'if (change->made.count == 0)' \
-    'if (change->made.count == 0 && freeze_claims(change) && !change->is_stale &&
-         link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {
-         count_bytes(writer->tree, change->growth - reserved);
-         hbst_lane_publish(writer->lane, &writer->account);
-         count_retreat(writer->tree, path, level);
-         end_change(change);
-         return DONE;
-     }
-     if (false)'
 bug removal-not-announced schedule wide/update.c \
     'removal_announce(writer);' ''
 bug link-closed-unfrozen schedule wide/close.c \
@@ -135,6 +124,8 @@ bug load-overwrites-root schedule bulk.c \
 bug cursor-not-advanced schedule core/scan.h \
     'range_pass(&scan->range, scan->out[-1].key);' \
     'if (scan->room == 0) range_pass(&scan->range, scan->out[-1].key);'
+bug moved-bucket-not-filtered schedule wide/scan.c \
+    'range_pass(&unread, entries[end - 1].key);' ';'
 bug visitor-gets-removed-entry schedule core/apply.h \
     'hbst_self.removals++;' ''
 bug frozen-link-swapped schedule core/link.h \

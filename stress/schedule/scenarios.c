@@ -3,8 +3,8 @@
 /*
  * Each scenario runs on both shapes, though most are aimed at one. In the tiny library a bucket has
  * four slots and three keys, a version counts to 3, a fan has at most 8 links, a fan over two keys
- * merges, and one tombstone may stand anywhere in a binary tree. A digest has two bits, a short
- * remainder four, and a witness can note eight words.
+ * merges, and one tombstone may stand anywhere in a binary tree. A digest has three bits, a
+ * short remainder five, and a witness can note eight words.
  */
 #include "scenarios.h"
 
@@ -89,6 +89,7 @@ const struct scenario scenarios[] = {
     {"split-twice", "insert 0 1 8 | insert 9 | insert 2 | get 8"},
     {"split-under-scan", "insert 0 2 8 | insert 1 remove 2 | scan 0 9 scan_reverse 0 9"},
     {"insert-above-a-fan", "insert 0 1 2 3 | insert 64 | insert 32 remove 0"},
+    {"insert-beside-a-fan-but-in-a-frame", "insert 0 1 2 3 | insert 4 | get 4"},
     {"insert-above-a-collapse", ABOUT_TO_COLLAPSE "| remove 5 | insert 64 get 20"},
     {"widen", ABOUT_TO_WIDEN "| insert 4 | put 8 remove 1"},
     {"widen-past-a-bucket", "insert 0 1 2 8 9 | insert 4 | insert 12"},
@@ -102,6 +103,9 @@ const struct scenario scenarios[] = {
     {"merge-overflows", ABOUT_TO_MERGE "| compact | insert 2"},
     {"insert-under-an-unlinked-node", ABOUT_TO_COLLAPSE "| remove 5 | insert 6 get 6"},
     {"collapse-under-scan", ABOUT_TO_COLLAPSE "| scan 0 max | remove 5 insert 3"},
+    {"collapse-under-a-longer-scan",
+     "insert 5 6 7 0 1 2 3 remove 1 | scan 0 max | remove 0 2 3 5 insert 1"},
+    {"collapse-into-a-frame", "insert 3 5 6 7 remove 5 | scan 0 max | remove 3 insert 1"},
     {"collapse-under-ceiling", ABOUT_TO_COLLAPSE "| ceiling 6 4 | remove 5 insert 3"},
     {"collapse-under-floor", "insert 4 5 6 20 remove 6 | floor 19 21 | remove 20 insert 22"},
     {"collapse-twice", "insert 0 32 33 48 49 remove 49 | remove 0 | remove 48"},
