@@ -14,8 +14,9 @@
  *
  * Progress: a wait-free call ends in a bounded number of its own steps. A thread stopped inside a
  * lock-free call stops no other. There are three exceptions: the allocator, which may take a lock;
- * a thread's first call, which registers it; and back-pressure, a bounded delay for a writer that
- * outruns reclamation. There is no delay in a read section, in a callback or under QSBR.
+ * a thread's first call, which registers it, or a forked child's, which starts a reclaimer; and
+ * back-pressure, a bounded delay for a writer that outruns reclamation. There is no delay in a read
+ * section, in a callback or under QSBR.
  *
  * Values: without a release function the tree never looks at a value, and its life is the caller's
  * business. With one, the tree owns what it stores, and releases each successful store once, a
@@ -25,10 +26,17 @@
  *
  * Callbacks: release, deferred functions and the allocator may run on any thread, the library's
  * included, and at the same time. release never runs inside an update call, and may update any
- * tree that is not being destroyed.
+ * tree that is not being destroyed. These three must return: none may throw, longjmp or end its
+ * thread. They go on running while the process exits, even after its static destructors. To be safe
+ * there, stop the writers and call hbst_barrier_all first.
  *
- * The library never aborts, prints, or takes the program's signals, though liburcu aborts if it
- * cannot register a thread. No function is async-signal-safe.
+ * Read sections belong to a thread. Never longjmp out of one, or out of a visit, and never move a
+ * fiber to another thread while it is in one: the section would stay open, and nothing be released
+ * again. To jump or yield in the middle of a walk, use a cursor.
+ *
+ * The library never aborts, prints, or takes the program's signals. But liburcu aborts if it cannot
+ * map memory to register a thread, or if membarrier(2) is forbidden after it was loaded; the manual
+ * lists the system calls that a sandbox must allow. No function is async-signal-safe.
  */
 #ifndef HBST_H
 #define HBST_H
@@ -116,6 +124,51 @@ struct hbst_stats {
         sizeof(struct hbst_stats), 0, 0, 0, 0, 0, 0                                                \
     }
 
+/** What hbst_get_usage reports. Start from HBST_USAGE_INIT. Fields are only ever appended. */
+struct hbst_usage {
+    size_t size;              /* set by HBST_USAGE_INIT */
+    size_t keys;              /* as hbst_count gives */
+    size_t bytes;             /* in reachable nodes */
+    size_t pending_values;    /* releases and deferred functions that have yet to run */
+    size_t pending_bytes;     /* in retired nodes that await a grace period */
+    size_t queue_bytes;       /* that it takes to remember all of those */
+    size_t heap_bytes;        /* that the library's heap holds from the system, for all trees */
+    uint64_t grace_period_ns; /* how long the flavor's current one has lasted; 0 if there is none */
+};
+
+/** Empty usage: struct hbst_usage usage = HBST_USAGE_INIT; */
+#define HBST_USAGE_INIT                                                                            \
+    {                                                                                              \
+        sizeof(struct hbst_usage), 0, 0, 0, 0, 0, 0, 0                                             \
+    }
+
+/** Whether the library's heap uses transparent huge pages. */
+enum hbst_huge_pages {
+    HBST_HUGE_PAGES_AUTO, /* beyond its first 2 MiB, where the system has them */
+    HBST_HUGE_PAGES_NEVER
+};
+
+/** The most reclaimer threads that one RCU flavor can have. */
+#define HBST_MAX_RECLAIMERS 16
+
+/**
+ * Settings for hbst_configure. Start from HBST_SETTINGS_INIT; zero means the default. Fields are
+ * only ever appended.
+ */
+struct hbst_settings {
+    size_t size;           /* set by HBST_SETTINGS_INIT */
+    const unsigned *cores; /* copied; where reclaimers may run, or if none, where the process may */
+    size_t core_count;
+    unsigned reclaimers; /* for each flavor; 0 is one for every eight cores of the process */
+    enum hbst_huge_pages huge_pages;
+};
+
+/** The default settings: struct hbst_settings settings = HBST_SETTINGS_INIT; */
+#define HBST_SETTINGS_INIT                                                                         \
+    {                                                                                              \
+        sizeof(struct hbst_settings), HBST_NULL_, 0, 0, HBST_HUGE_PAGES_AUTO                       \
+    }
+
 /* Not for use by programs. */
 #if defined(__cplusplus) && __cplusplus >= 201103L
 #define HBST_NULL_ nullptr
@@ -143,7 +196,7 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options);
  *
  * Returns: 0. -EDEADLK inside a read section, a visit, a release or a deferred function. Under
  * QSBR only a section opened by hbst_read_lock can be detected. -EAGAIN in a forked child that
- * cannot start a reclaimer.
+ * cannot start a reclaimer: see the section on fork.
  *
  * Progress: blocks.
  *
@@ -152,15 +205,51 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options);
 int hbst_destroy(struct hbst *tree);
 
 /**
+ * Frees a tree a grace period later, on a reclaimer thread. It needs no memory, and works in a read
+ * section, a visit or a release. NULL is fine.
+ *
+ * No update may be in flight or follow. A thread that has held hbst_read_lock since before the call
+ * may read on until it unlocks. A visit that destroys the tree it walks must stop the walk.
+ *
+ * Returns: 0.
+ *
+ * Progress: lock-free.
+ *
+ * Values: all are released, after the functions deferred on the tree have run.
+ */
+int hbst_destroy_later(struct hbst *tree);
+
+/**
  * Waits a full grace period, then until every value whose removal had returned, in any thread, is
- * released, and every function already deferred has run. Under QSBR it counts as the caller's
- * quiescent state.
+ * released, and every function already deferred has run. That covers all trees of the flavor, and
+ * those already given to hbst_destroy_later; but not what their callbacks destroy or defer in turn.
+ * Under QSBR it counts as the caller's quiescent state.
  *
  * Returns: 0. -EDEADLK and -EAGAIN as for hbst_destroy.
  *
  * Progress: blocks.
  */
 int hbst_barrier(struct hbst *tree);
+
+/**
+ * A barrier for every flavor, which needs no tree. It also waits until every tree given to
+ * hbst_destroy_later is gone, those that their releases destroy in turn included.
+ *
+ * Returns: as for hbst_barrier.
+ *
+ * Progress: blocks.
+ */
+int hbst_barrier_all(void);
+
+/**
+ * Applies back-pressure now. Under QSBR no update can, so a thread that writes should call this in
+ * place of announcing a quiescent state, which it counts as. With other flavors it is not needed.
+ *
+ * Returns: 0. -EDEADLK and -EAGAIN as for hbst_destroy.
+ *
+ * Progress: returns at once unless reclamation is far behind, and otherwise within a second.
+ */
+int hbst_keep_pace(struct hbst *tree);
 
 /**
  * Runs function(argument) after a grace period, on another thread. This is how a program that
@@ -189,6 +278,17 @@ void hbst_read_lock(const struct hbst *tree);
  * inside it were spared.
  */
 void hbst_read_unlock(const struct hbst *tree);
+
+/**
+ * Changes settings of the whole process, which few programs need to. Call it while there is no
+ * tree. NULL restores the defaults.
+ *
+ * Returns: 0. -EBUSY if a tree exists. -EINVAL for a core that the machine lacks, too many
+ * reclaimers, an unknown enum, or a size that hbst_create would refuse.
+ *
+ * Progress: may block.
+ */
+int hbst_configure(const struct hbst_settings *settings);
 
 /**
  * @section One key
@@ -361,12 +461,14 @@ size_t hbst_scan_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
 /**
  * A visitor. It runs in a read section and may update the tree. It never gets an entry that its
  * own thread has removed, and value is valid until it returns. A non-zero result stops the walk.
+ * So does a C++ exception or a cancellation, which closes the section on its way out.
  */
 typedef int hbst_visit_fn(uint64_t key, void *value, void *context);
 
 /**
- * Calls visit for each entry with a key from low to high, rising or in reverse. A long walk leaves
- * its read section now and then, so that it does not hold up reclamation.
+ * Calls visit for each entry with a key from low to high, rising or in reverse. The walk leaves its
+ * read section between two visits, once it has lasted a few milliseconds, so that it does not hold
+ * up reclamation. That cannot help under QSBR or inside hbst_read_lock: use a cursor there.
  *
  * Returns: 0, or the non-zero result of the visit that stopped it. -EINVAL if visit is NULL.
  */
@@ -421,8 +523,9 @@ int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
 int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high, size_t *removed);
 
 /**
- * Drops all tombstones and slack, beside readers and writers. Trees shrink unasked too; this goes
- * further.
+ * Drops all tombstones and slack, beside readers and writers, and moves scattered nodes together so
+ * that their pages can go back to the system. Trees shrink unasked too; this goes further. It gives
+ * back most after an hbst_barrier, since nodes that await a grace period still fill their pages.
  *
  * Returns: 0. -ENOMEM, with every entry in place and the tree partly compacted.
  *
@@ -435,7 +538,8 @@ int hbst_compact(struct hbst *tree);
 /**
  * Counts the keys, at a cost independent of their number.
  *
- * Returns: the count, which is exact at rest, and beside writers approximate but never wrapped.
+ * Returns: the count, which is exact at rest. Beside updates it is off by at most 5 for each thread
+ * that has written to the tree, or by 65 once the tree has had a thousand keys.
  *
  * Progress: wait-free.
  */
@@ -459,6 +563,16 @@ int hbst_depth(const struct hbst *tree, uint64_t key);
  * Progress: lock-free.
  */
 int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats);
+
+/**
+ * Fills *usage without a walk, so that it can be polled. Beside updates the figures may lag a
+ * little. A grace_period_ns that keeps rising means that a reader has stalled.
+ *
+ * Returns: 0. -EINVAL if usage is NULL or its size is too small.
+ *
+ * Progress: wait-free.
+ */
+int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage);
 
 /**
  * Checks every invariant of a tree at rest, that is with no update in flight.
@@ -521,12 +635,31 @@ static inline double hbst_key_to_double(uint64_t key)
     return x;
 }
 
-/** @section Fork */
+/**
+ * @section Fork
+ *
+ * A fork needs no hooks if no other thread is in a call or a read section, or is ending. It first
+ * waits for running callbacks and any grace period, but for at most half a second each, and not for
+ * a grace period that the forking thread itself holds up, as it does in a read section or online
+ * under QSBR. If either is still under way, the child cannot reclaim: there hbst_create,
+ * hbst_barrier and hbst_destroy return -EAGAIN. A child that only calls exec never notices.
+ *
+ * With a flavor other than the default, no other thread may be registered with it at the fork.
+ *
+ * If the main thread ends by pthread_exit, reclaimers end whenever they are idle, so the process
+ * ends with its last thread. That fails only if another thread loaded the library by dlopen and the
+ * main thread never made a tree; then destroy all trees first.
+ */
 
 /**
- * Call these around a fork() that no exec() follows, outside read sections and callbacks, in place
- * of urcu-bp's own hooks. They cover trees of the default flavor. Updates in flight in other
- * threads may leak or skew the count in the child.
+ * Call these around a fork() whose child goes on using trees, if other threads may be in calls.
+ * Call them outside read sections and callbacks, in place of urcu-bp's own hooks. They cover trees
+ * of the default flavor. Updates in flight in other threads may leak or skew the count in the
+ * child.
+ *
+ * They cannot cover a thread that the program itself has registered with urcu-bp, and that is
+ * registering or ending just then. liburcu 0.13 may then leave a lock held in the child, where the
+ * first call of a new thread hangs.
  *
  * Progress: hbst_before_fork waits for running callbacks, and for any grace period under way.
  *

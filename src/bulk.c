@@ -2,7 +2,7 @@
 #include "core/apply.h"
 #include "core/change.h"
 #include "core/sort.h"
-#include "memory/rcu.h"
+#include "reclaim/rcu.h"
 
 #include <stdlib.h>
 
@@ -29,8 +29,13 @@ int hbst_compact(struct hbst *tree)
 {
     if (tree == NULL)
         return -EINVAL;
-    struct writer *writer = tree_writer(tree);
-    return writer == NULL ? -ENOMEM : compact(writer);
+    struct writer guest, *writer = tree_writer(tree, &guest);
+    if (writer == NULL)
+        return -ENOMEM;
+    thread_empty_cache();
+    const int result = compact(writer);
+    thread_empty_cache();
+    return result;
 }
 
 /* Gets rid of the nodes of a tree without keys, so that a load can swap the root from empty. */
@@ -52,11 +57,14 @@ static int load_sorted(struct writer *writer, const struct hbst_entry *entries, 
     for (;;) {
         struct change change;
         change_begin(&change, writer);
+        hbst_self.seat->cache.may_pause = true;
         const link_t root = tree->shape->build(&change, entries, count);
+        hbst_self.seat->cache.may_pause = false;
         const struct path path = {.steps = {{&tree->root, LINK_EMPTY}}};
         const enum outcome outcome = hbst_change_commit(&change, &path, 0, root);
         if (outcome == DONE) {
-            counter_add(&writer->keys, (int64_t)count);
+            writer_count(writer, FIGURE_KEYS, (int64_t)count);
+            hbst_reclaimer_wake(writer->queue->reclaimer); /* to trim the heap once it is idle */
             return 0;
         }
         const int error = outcome == NO_MEMORY ? -ENOMEM : clear_root(writer);
@@ -89,7 +97,7 @@ int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
 {
     if (tree == NULL || (entries == NULL && count > 0))
         return -EINVAL;
-    struct writer *writer = tree_writer(tree);
+    struct writer guest, *writer = tree_writer(tree, &guest);
     const int error = writer == NULL ? -ENOMEM : clear_root(writer);
     if (error != 0 || count == 0)
         return error;

@@ -1,4 +1,5 @@
 /* Draws a tree for Graphviz. */
+#include "core/held.h"
 #include "core/sort.h"
 #include "core/traverse.h"
 
@@ -45,15 +46,19 @@ static void draw(const struct visited *node, void *context)
                 node->index);
 }
 
+static void draw_all(const struct hbst *tree, FILE *out)
+{
+    struct drawing drawing = {out, tree->shape == hbst_binary_shape()};
+    HOLD_READ_LOCK(tree);
+    hbst_traverse(tree, (struct traversal){.enter = draw, .context = &drawing});
+}
+
 int hbst_write_dot(const struct hbst *tree, FILE *out)
 {
     if (tree == NULL || out == NULL)
         return -EINVAL;
-    struct drawing drawing = {out, tree->shape == hbst_binary_shape()};
     fputs("digraph hbst {\n  ordering=out;\n", out);
-    hbst_read_lock(tree);
-    hbst_traverse(tree, (struct traversal){.enter = draw, .context = &drawing});
-    hbst_read_unlock(tree);
+    draw_all(tree, out);
     fputs("}\n", out);
     return fflush(out) != 0 || ferror(out) ? -EIO : 0;
 }

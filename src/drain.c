@@ -1,6 +1,6 @@
 /* The calls that remove in key order: each finds keys, and then removes them. */
 #include "core/apply.h"
-#include "memory/rcu.h"
+#include "reclaim/rcu.h"
 
 enum { REMOVALS_PER_SECTION = TUNED(128, 2) };
 
@@ -8,7 +8,7 @@ static ALWAYS_INLINE int pop(struct hbst *tree, struct range range, struct hbst_
 {
     if (tree == NULL)
         return -EINVAL;
-    struct writer *writer = tree_writer(tree);
+    struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
         return -ENOMEM;
 
@@ -37,7 +37,7 @@ int hbst_pop_last(struct hbst *tree, uint64_t limit, struct hbst_entry *entry)
 
 static int remove_all(struct hbst *tree, struct scan scan, size_t *removed)
 {
-    struct writer *writer = tree_writer(tree);
+    struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
         return -ENOMEM;
     struct hbst_entry batch[REMOVALS_PER_SECTION];

@@ -1,13 +1,14 @@
 /* The calls that measure and check a tree. */
 #include "core/traverse.h"
-#include "memory/rcu.h"
+#include "reclaim/rcu.h"
 
-/* The statistics of the first release, which every program has. */
+/* Each struct as it was first released, which every program has. */
 #define FIRST_STATS_SIZE (offsetof(struct hbst_stats, pending_bytes) + sizeof(size_t))
+#define FIRST_USAGE_SIZE (offsetof(struct hbst_usage, grace_period_ns) + sizeof(uint64_t))
 
 size_t hbst_count(const struct hbst *tree)
 {
-    return tree == NULL ? 0 : hbst_tree_totals(tree).keys;
+    return tree == NULL ? 0 : hbst_tree_total(tree, FIGURE_KEYS);
 }
 
 int hbst_depth(const struct hbst *tree, uint64_t key)
@@ -30,6 +31,21 @@ static void measure(const struct visited *node, void *context)
     stats->bytes += node->view.block.size;
 }
 
+/* What is gone is read last, so that a delay in between cannot pass for a backlog. */
+static size_t pending(const struct hbst *tree, enum figure retired,
+                      const _Atomic int64_t *reclaimed)
+{
+    const size_t total = hbst_tree_total(tree, retired);
+    const size_t gone = (size_t)atomic_load_explicit(reclaimed, memory_order_relaxed);
+    return total > gone ? total - gone : 0;
+}
+
+static void write_sized(void *given, size_t given_size, const void *known, size_t known_size)
+{
+    memset(given, 0, given_size);
+    memcpy(given, known, MIN(given_size, known_size));
+}
+
 int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats)
 {
     if (tree == NULL || stats == NULL || stats->size < FIRST_STATS_SIZE)
@@ -38,10 +54,28 @@ int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats)
     const struct section section = section_enter(&tree->flavor);
     hbst_traverse(tree, (struct traversal){.enter = measure, .context = &known});
     section_leave(&tree->flavor, section);
-    known.pending_bytes = hbst_tree_totals(tree).pending_bytes;
+    known.pending_bytes = pending(tree, FIGURE_RETIRED_BYTES, &tree->owner.reclaimed_bytes);
+    write_sized(stats, known.size, &known, sizeof known);
+    return 0;
+}
 
-    memset(stats, 0, known.size);
-    memcpy(stats, &known, MIN(known.size, sizeof known));
+int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage)
+{
+    if (tree == NULL || usage == NULL || usage->size < FIRST_USAGE_SIZE)
+        return -EINVAL;
+    const struct owner *owner = &tree->owner;
+    const struct hbst_usage known = {
+        .size = usage->size,
+        .keys = hbst_tree_total(tree, FIGURE_KEYS),
+        .bytes = hbst_tree_total(tree, FIGURE_BYTES),
+        .pending_values = pending(tree, FIGURE_RETIRED_VALUES, &owner->reclaimed_values),
+        .pending_bytes = pending(tree, FIGURE_RETIRED_BYTES, &owner->reclaimed_bytes),
+        .queue_bytes =
+            pending(tree, FIGURE_RETIRED_ITEMS, &owner->reclaimed_items) * sizeof(struct retired),
+        .heap_bytes = hbst_pool_resident_bytes(),
+        .grace_period_ns = (uint64_t)hbst_domain_grace_period_age(tree->domain),
+    };
+    write_sized(usage, known.size, &known, sizeof known);
     return 0;
 }
 
@@ -78,10 +112,11 @@ static void check(const struct visited *node, void *context)
 
 static bool books_agree(const struct hbst *tree, const struct hbst_stats *stats)
 {
-    const struct totals totals = hbst_tree_totals(tree);
     const int64_t limited = atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed);
-    return stats->keys == totals.keys &&
-           (tree->shape != hbst_binary_shape() || stats->tombstones == totals.tombstones) &&
+    return stats->keys == hbst_tree_total(tree, FIGURE_KEYS) &&
+           stats->bytes == hbst_tree_total(tree, FIGURE_BYTES) &&
+           (tree->shape != hbst_binary_shape() ||
+            stats->tombstones == hbst_tree_total(tree, FIGURE_TOMBSTONES)) &&
            (tree->memory_limit == 0 ||
             (stats->bytes == (size_t)limited && stats->bytes <= tree->memory_limit)) &&
            (tree->key_bits == 0 || stats->height <= tree->key_bits + 1);

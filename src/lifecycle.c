@@ -1,24 +1,42 @@
-/* Making and ending a tree, read sections, and waiting for reclamation. */
+/* Settings, making a tree, read sections, and waiting for reclamation. */
 #include "core/get.h"
-#include "core/traverse.h"
+#include "reclaim/barrier.h"
 
 #include <stdlib.h>
 
-/* The options of the first release, which every program has. */
+/* Each struct as it was first released, which every program has. */
 #define FIRST_OPTIONS_SIZE (offsetof(struct hbst_options, memory_limit) + sizeof(size_t))
+#define FIRST_SETTINGS_SIZE                                                                        \
+    (offsetof(struct hbst_settings, huge_pages) + sizeof(enum hbst_huge_pages))
+
+/* Copies as much as this version knows of a struct that starts with its size. NULL sets nothing. */
+static bool read_sized(void *known, size_t known_size, const void *given, size_t least_size)
+{
+    if (given == NULL)
+        return true;
+    const size_t size = *(const size_t *)given;
+    for (size_t i = known_size; i < size; i++)
+        if (((const unsigned char *)given)[i] != 0)
+            return false;
+    if (size >= least_size)
+        memcpy(known, given, MIN(size, known_size));
+    return size >= least_size;
+}
+
+int hbst_configure(const struct hbst_settings *settings)
+{
+    struct hbst_settings known = HBST_SETTINGS_INIT;
+    if (!read_sized(&known, sizeof known, settings, FIRST_SETTINGS_SIZE) ||
+        (known.huge_pages != HBST_HUGE_PAGES_AUTO && known.huge_pages != HBST_HUGE_PAGES_NEVER))
+        return -EINVAL;
+    return hbst_domains_configure(&known);
+}
 
 static bool read_options(struct hbst_options *known, const struct hbst_options *given)
 {
     *known = (struct hbst_options)HBST_OPTIONS_INIT;
-    if (given == NULL)
-        return true;
-    if (given->size < FIRST_OPTIONS_SIZE)
+    if (!read_sized(known, sizeof *known, given, FIRST_OPTIONS_SIZE))
         return false;
-    for (size_t i = sizeof *known; i < given->size; i++)
-        if (((const unsigned char *)given)[i] != 0)
-            return false;
-    memcpy(known, given, MIN(given->size, sizeof *known));
-
     const struct hbst_allocator *allocator = known->allocator;
     return (known->shape == HBST_WIDE || known->shape == HBST_BINARY) && known->key_bits <= 64 &&
            (allocator == NULL || (allocator->allocate != NULL && allocator->deallocate != NULL));
@@ -54,68 +72,35 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
     return error;
 }
 
-struct teardown {
-    const struct owner *owner;
-    struct disposal disposal;
-};
-
-static void release_values(const struct visited *node, void *context)
-{
-    const struct owner *owner = ((const struct teardown *)context)->owner;
-    for (size_t i = 0; owner->release != NULL && i < node->view.keys; i++)
-        owner->release(node->view.entries[i].value, owner->release_context);
-}
-
-static void free_node(struct block node, void *context)
-{
-    struct teardown *teardown = context;
-    hbst_pool_dispose(&teardown->disposal, &teardown->owner->allocator, node);
-}
-
-int hbst_destroy(struct hbst *tree)
-{
-    if (tree == NULL)
-        return 0;
-    size_t retired;
-    do { /* a deferred function may defer another */
-        retired = hbst_tree_totals(tree).retired_items;
-        const int error = hbst_barrier(tree);
-        if (error != 0)
-            return error;
-    } while (hbst_tree_totals(tree).retired_items != retired);
-
-    struct teardown teardown = {.owner = &tree->owner};
-    hbst_self.holds++;
-    hbst_traverse(tree, (struct traversal){release_values, free_node, &teardown});
-    hbst_self.holds--;
-    hbst_pool_flush(&teardown.disposal);
-    hbst_pool_trim();
-
-    hbst_directory_free(&tree->writers);
-    hbst_domain_release(tree->domain);
-    free(tree);
-    return 0;
-}
-
 int hbst_barrier(struct hbst *tree)
 {
     return tree == NULL ? -EINVAL : hbst_domain_barrier(tree->domain);
+}
+
+int hbst_barrier_all(void)
+{
+    return hbst_domains_barrier();
+}
+
+int hbst_keep_pace(struct hbst *tree)
+{
+    return tree == NULL ? -EINVAL : hbst_domain_keep_pace(tree->domain);
 }
 
 int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument)
 {
     if (tree == NULL || function == NULL)
         return -EINVAL;
-    struct writer *writer = tree_writer(tree);
+    struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
         return -ENOMEM;
-    const struct retired item = {.account = &writer->account,
+    const struct retired item = {.owner = &writer->tree->owner,
                                  .object = argument,
                                  .function = function,
                                  .kind = RETIRED_CALL};
-    if (!hbst_lane_stage(writer->lane, item))
+    if (!hbst_queue_stage(writer->queue, item))
         return -ENOMEM;
-    hbst_lane_publish(writer->lane, &writer->account);
+    hbst_writer_publish(writer);
     writer_yield_to_reclaimer(writer);
     return 0;
 }
@@ -137,22 +122,7 @@ void hbst_read_unlock(const struct hbst *tree)
         flavor_section_leave(&tree->flavor);
     if (--hbst_self.holds == 0 && hbst_self.seat != NULL &&
         UNLIKELY(hbst_self.seat->put_off != NULL))
-        hbst_lanes_attend_put_off(hbst_self.seat);
-}
-
-void hbst_before_fork(void)
-{
-    hbst_domains_before_fork();
-}
-
-void hbst_after_fork_parent(void)
-{
-    hbst_domains_after_fork(false);
-}
-
-void hbst_after_fork_child(void)
-{
-    hbst_domains_after_fork(true);
+        hbst_backlog_attend_put_off(hbst_self.seat);
 }
 
 const char *hbst_version(void)

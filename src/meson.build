@@ -1,6 +1,7 @@
 hbst_include = include_directories('../include')
 hbst_sources = files(
   'bulk.c',
+  'destroy.c',
   'dot.c',
   'drain.c',
   'inspect.c',
@@ -8,6 +9,10 @@ hbst_sources = files(
   'neighbour.c',
   'ordered.c',
   'single.c',
+  'alloc/chunk.c',
+  'alloc/heap.c',
+  'alloc/pool.c',
+  'alloc/trim.c',
   'binary/build.c',
   'binary/lookup.c',
   'binary/path.c',
@@ -20,15 +25,19 @@ hbst_sources = files(
   'core/traverse.c',
   'core/tree.c',
   'core/witness.c',
-  'memory/directory.c',
-  'memory/domain.c',
-  'memory/flavor.c',
-  'memory/heap.c',
-  'memory/lane.c',
-  'memory/pool.c',
-  'memory/queue.c',
-  'memory/reclaimer.c',
-  'memory/thread.c',
+  'reclaim/backlog.c',
+  'reclaim/barrier.c',
+  'reclaim/cores.c',
+  'reclaim/directory.c',
+  'reclaim/domain.c',
+  'reclaim/flavor.c',
+  'reclaim/fork.c',
+  'reclaim/gate.c',
+  'reclaim/pass.c',
+  'reclaim/queue.c',
+  'reclaim/readers.c',
+  'reclaim/reclaimer.c',
+  'reclaim/thread.c',
   'wide/choose.c',
   'wide/format.c',
 )
@@ -53,7 +62,9 @@ hbst_sources += hbst_variant_sources
 hbst_c_args = ['-DHBST_VERSION="@0@"'.format(meson.project_version())]
 # urcu-bp 0.13 misaligns its own readers, and we inline its accesses to them.
 hbst_c_args += cc.get_supported_arguments('-fno-sanitize=alignment')
-hbst_deps = [threads_dep, urcu_dep, ck_dep]
+# So that a read section closes when an exception, or a cancellation, passes through a walk.
+hbst_c_args += '-fexceptions'
+hbst_deps = [threads_dep, urcu_dep, ck_dep, cc.find_library('dl', required: false)]
 
 has_avx2_variant = host_machine.cpu_family() == 'x86_64'
 avx2_args = ['-DHBST_AVX2_VARIANT', '-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']

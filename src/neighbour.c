@@ -1,6 +1,6 @@
 /* The calls that find one entry by its order: the ends, the neighbours of a key, and the cursor. */
 #include "core/tree.h"
-#include "memory/rcu.h"
+#include "reclaim/rcu.h"
 
 static ALWAYS_INLINE bool find_first(const struct hbst *tree, struct range range,
                                      struct hbst_entry *entry)

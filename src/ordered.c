@@ -1,9 +1,14 @@
 /* The calls that read many entries in key order. */
 #include "core/apply.h"
-#include "memory/rcu.h"
+#include "core/held.h"
+#include "reclaim/pass.h"
+#include "reclaim/rcu.h"
 
 /* A walk starts with a short batch, in case the visitor stops early. */
-enum { FIRST_BATCH = TUNED(16, 2), LONGEST_BATCH = TUNED(256, 4) };
+enum { FIRST_BATCH = TUNED(16, 2), LONGEST_BATCH = TUNED(256, 4), VISITS_PER_CLOCK = 16 };
+
+/* The stress suite's scheduler must be able to repeat a run, so there a section has no limit. */
+#define LONGEST_SECTION TUNED(MILLISECOND, INT64_MAX)
 
 static size_t scan_into(const struct hbst *tree, struct range range, struct hbst_entry *entries,
                         size_t capacity)
@@ -28,33 +33,61 @@ size_t hbst_scan_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
     return scan_into(tree, range_over(low, high, SCAN_REVERSE), entries, capacity);
 }
 
-static int visit_batch(const struct hbst *tree, struct hbst_entry *batch, size_t count,
-                       hbst_visit_fn *visit, void *context)
+struct walk {
+    const struct hbst *tree;
+    struct range range; /* what is still to be visited */
+    hbst_visit_fn *visit;
+    void *context;
+    size_t batch_size;
+};
+
+/* The clock costs as much as a quick visit. Read it seldom, unless a reclaimer may be waiting. */
+static bool is_overdue(int64_t began_at, size_t visits)
 {
+    return (visits % VISITS_PER_CLOCK == 0 ||
+            atomic_load_explicit(&hbst_grace_periods_under_way, memory_order_relaxed) > 0) &&
+           coarse_now_ns() - began_at > LONGEST_SECTION;
+}
+
+/* A visit that stops the walk may have destroyed the tree, which then lasts only for this section.
+ */
+static int visit_batch(struct walk *walk)
+{
+    const struct hbst *tree = walk->tree;
+    HOLD_READ_LOCK(tree);
+    struct hbst_entry batch[LONGEST_BATCH];
+    const size_t count =
+        apply_scan(tree, &(struct scan){.range = walk->range}, batch, walk->batch_size);
     const uint64_t removals = hbst_self.removals;
-    int result = 0;
-    for (size_t i = 0; i < count && result == 0; i++) {
+    const int64_t began_at = coarse_now_ns();
+    for (size_t i = 0; i < count; i++) {
         /* Once a visit has removed anything, the batch may hold what it removed. */
-        if (hbst_self.removals == removals || tree->shape->get(tree, batch[i].key, &batch[i].value))
-            result = visit(batch[i].key, batch[i].value, context);
+        if (hbst_self.removals != removals &&
+            !tree->shape->get(tree, batch[i].key, &batch[i].value))
+            continue;
+        const int result = walk->visit(batch[i].key, batch[i].value, walk->context);
+        if (result != 0)
+            return result;
+        if (UNLIKELY(is_overdue(began_at, i + 1))) {
+            range_pass(&walk->range, batch[i].key);
+            walk->batch_size = FIRST_BATCH;
+            return 0;
+        }
     }
-    return result;
+    range_pass(&walk->range, count < walk->batch_size ? ~walk->range.flip : batch[count - 1].key);
+    walk->batch_size = MIN(4 * walk->batch_size, LONGEST_BATCH);
+    return 0;
 }
 
 static int walk(const struct hbst *tree, struct range range, hbst_visit_fn *visit, void *context)
 {
     if (tree == NULL || visit == NULL)
         return -EINVAL;
-    struct scan scan = {.range = range};
-    struct hbst_entry batch[LONGEST_BATCH];
-    for (size_t wanted = FIRST_BATCH;; wanted = MIN(4 * wanted, LONGEST_BATCH)) {
-        hbst_read_lock(tree);
-        const size_t count = apply_scan(tree, &scan, batch, wanted);
-        const int result = visit_batch(tree, batch, count, visit, context);
-        hbst_read_unlock(tree);
-        if (result != 0 || count < wanted)
-            return result;
-    }
+    struct walk walk = {tree, range, visit, context, FIRST_BATCH};
+    int result = 0;
+    while (result == 0 && !range_is_empty(&walk.range))
+        result = visit_batch(&walk);
+    return result;
 }
 
 int hbst_for_each(const struct hbst *tree, uint64_t low, uint64_t high, hbst_visit_fn *visit,

@@ -45,7 +45,7 @@ static ALWAYS_INLINE int update_key(struct hbst *tree, struct update *update, vo
         return -EINVAL;
     if (update->if_absent == ACTION_ADD && UNLIKELY(!tree_admits(tree, update->key)))
         return -ERANGE;
-    struct writer *writer = tree_writer(tree);
+    struct writer guest, *writer = tree_writer(tree, &guest);
     if (UNLIKELY(writer == NULL))
         return -ENOMEM;
 

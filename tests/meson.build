@@ -27,6 +27,7 @@ harness_dep = declare_dependency(
   dependencies: [hbst_dep, cmocka_dep, threads_dep],
 )
 
+dl_dep = cc.find_library('dl', required: false)
 flavor_deps = [urcu_dep]
 foreach flavor : ['memb', 'mb', 'qsbr']
   flavor_deps += dependency('liburcu-' + flavor, include_type: 'system')
@@ -37,11 +38,16 @@ foreach name : [
   'allocation',
   'conversions',
   'cursor',
+  'destroy',
   'flavors',
+  'fork',
   'frames',
+  'host',
   'hostile_keys',
   'inspection',
+  'limit',
   'many_keys',
+  'memory',
   'model',
   'neighbours_race',
   'one_key',
@@ -60,7 +66,7 @@ foreach name : [
       'test_' + name,
       'test_' + name + '.c',
       c_args: '-DPROJECT_VERSION="@0@"'.format(meson.project_version()),
-      dependencies: [harness_dep, name == 'flavors' ? flavor_deps : []],
+      dependencies: [harness_dep, flavor_deps, dl_dep],
       build_by_default: false,
     ),
   }
@@ -73,7 +79,37 @@ if get_option('default_library') != 'static'
       'test_unloading.c',
       'support/process.c',
       include_directories: [include_directories('support'), hbst_include],
-      dependencies: [cmocka_dep, threads_dep, cc.find_library('dl', required: false)],
+      dependencies: [cmocka_dep, threads_dep, dl_dep],
+      build_by_default: false,
+    ),
+  }
+endif
+
+# It stands in for malloc and mmap, as a sanitizer does, and forks, which qemu-user cannot.
+if (
+  get_option('default_library') != 'static'
+  and get_option('b_sanitize') == 'none'
+  and not meson.is_cross_build()
+)
+  unit_tests += {
+    'system_failures': executable(
+      'test_system_failures',
+      'test_system_failures.c',
+      'support/process.c',
+      'support/trees.c',
+      include_directories: include_directories('support'),
+      dependencies: [hbst_dep, cmocka_dep, threads_dep, dl_dep],
+      build_by_default: false,
+    ),
+  }
+endif
+
+if add_languages('cpp', native: false, required: false)
+  unit_tests += {
+    'exceptions': executable(
+      'test_exceptions',
+      'test_exceptions.cc',
+      dependencies: hbst_dep,
       build_by_default: false,
     ),
   }

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Threads that race freely. Each check holds for every schedule; stress/ hunts for rare ones. */
+#include <sched.h>
+
 #include "harness.h"
 
 enum { THREADS = 4, ROUNDS = SCALED(40000), FIXED = 300 };
@@ -260,4 +262,23 @@ TEST(each_entry_is_popped_once)
 {
     add_series(f->tree, 0, 1, ROUNDS);
     assert_one_winner_per_key(f->tree, pop_all);
+}
+
+enum { HANDED_OVER = 8 };
+
+static void add_remove_or_count(size_t index, void *context)
+{
+    struct race *race = context;
+    for (uint64_t i = 0; index < 2 && i < ROUNDS; i++)
+        if (index == 0 ? hbst_insert(race->tree, i % HANDED_OVER, NULL, NULL) != 0
+                       : hbst_remove(race->tree, i % HANDED_OVER, NULL) != 0)
+            sched_yield();
+    race->writers_done += index < 2;
+    while (race->writers_done < 2)
+        REQUIRE(hbst_count(race->tree) <= HANDED_OVER + 2 * 5);
+}
+
+TEST(the_count_is_off_by_little_while_one_thread_adds_and_another_removes)
+{
+    run_threads(3, add_remove_or_count, &(struct race){.tree = f->tree});
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Reclamation keeps going, and keeps up, whatever the threads do. */
+#include "flavors.h"
 #include "harness.h"
 
 /* What the contract allows to be pending before writers are delayed. */
@@ -134,6 +135,68 @@ TEST(a_writer_that_holds_the_read_lock_for_each_update_is_held_back_too)
 {
     outrun_release(f, true);
 }
+
+TEST(a_qsbr_host_that_keeps_pace_is_held_back_too)
+{
+    hurry = false;
+    urcu_qsbr_flavor.register_thread();
+    f->options.rcu = &urcu_qsbr_flavor;
+    f->options.release = release_slowly;
+    remake_tree(f);
+    size_t peak = 0;
+    for (size_t i = 0; i < (size_t)PENDING_VALUES * 5 / 2; i++) {
+        REQUIRE(hbst_put(f->tree, 0, value_of(i), NULL) >= 0);
+        REQUIRE(i % 1000 != 0 || hbst_keep_pace(f->tree) == 0);
+        peak = i - f->released > peak ? i - f->released : peak;
+    }
+    hurry = true;
+    hbst_read_lock(f->tree);
+    const int in_a_section = hbst_keep_pace(f->tree);
+    hbst_read_unlock(f->tree);
+    destroy_tree(f);
+    urcu_qsbr_flavor.unregister_thread();
+    assert_in_range(peak, 1, PENDING_VALUES * 3 / 2);
+    assert_int_equal(in_a_section, -EDEADLK);
+    assert_int_equal(hbst_keep_pace(NULL), -EINVAL);
+}
+
+static atomic_size_t allocated, freed;
+
+static void *allocate_counting(size_t size, size_t alignment, void *context)
+{
+    (void)context;
+    allocated += size;
+    return aligned_alloc(alignment, size);
+}
+
+/* At most 32 MB a second, which any writer outruns. */
+static void free_slowly(void *block, size_t size, void *context)
+{
+    (void)context;
+    if ((freed += size) % (32 << 10) < size && !hurry)
+        nap(1000);
+    free(block);
+}
+
+TEST(a_writer_that_outruns_the_freeing_of_nodes_is_held_back)
+{
+    enum { PENDING_BYTES = 64 << 20 };
+    hurry = false;
+    allocated = freed = 0;
+    f->options.release = NULL;
+    f->options.allocator = &(struct hbst_allocator){allocate_counting, free_slowly, NULL};
+    remake_tree(f);
+    size_t peak = 0;
+    while (allocated < SCALED((size_t)PENDING_BYTES * 2)) {
+        add_scrambled(f->tree, 0, 40);
+        while (hbst_pop_first(f->tree, UINT64_MAX, NULL) == 0)
+            continue;
+        peak = allocated - freed > peak ? allocated - freed : peak;
+    }
+    hurry = true;
+    destroy_tree(f);
+    assert_in_range(peak, 1, PENDING_BYTES);
+}
 #endif
 
 /* Dawdles, so that the reclaimer has its chance whenever the walk leaves its read section. */
@@ -152,6 +215,66 @@ TEST(a_long_walk_does_not_hold_up_reclamation)
 {
     add_series(f->tree, 0, 1, 100000);
     assert_int_equal(hbst_for_each(f->tree, 0, UINT64_MAX, stop_once_released, f), 1);
+}
+
+static int dawdle_until_released(uint64_t key, void *value, void *context)
+{
+    (void)value;
+    struct fixture *f = context;
+    if (key == 0)
+        take(f->tree, 0);
+    for (unsigned naps = 0; naps < 20 && f->released == 0; naps++)
+        nap(10000);
+    return f->released > 0;
+}
+
+/* Too few keys to fill one batch. */
+TEST(a_walk_with_slow_visits_does_not_hold_up_reclamation)
+{
+    add_series(f->tree, 0, 1, 15);
+    assert_int_equal(hbst_for_each(f->tree, 0, UINT64_MAX, dawdle_until_released, f), 1);
+}
+
+static int check_order_slowly(uint64_t key, void *value, void *next)
+{
+    REQUIRE(key == (*(uint64_t *)next)++ && value == value_of(key));
+    nap(key % 7 == 0 ? 5000 : 0);
+    return 0;
+}
+
+TEST(a_walk_that_leaves_its_section_skips_and_repeats_nothing)
+{
+    uint64_t next = UINT64_MAX - 199;
+    add_series(f->tree, next, 1, 200);
+    assert_int_equal(hbst_for_each(f->tree, 0, UINT64_MAX, check_order_slowly, &next), 0);
+    assert_int_equal(next, 0);
+}
+
+static int end_the_thread(uint64_t key, void *value, void *context)
+{
+    (void)key, (void)value;
+    pthread_exit(context);
+}
+
+static void destroy_on_the_way_out(void *tree)
+{
+    REQUIRE(hbst_destroy(tree) == 0);
+}
+
+static void *walk_and_unwind(void *tree)
+{
+    pthread_cleanup_push(destroy_on_the_way_out, tree);
+    hbst_for_each(tree, 0, 9, end_the_thread, NULL);
+    pthread_cleanup_pop(0);
+    return NULL;
+}
+
+TEST(a_thread_that_ends_in_a_visit_leaves_its_section_first)
+{
+    struct hbst *tree = make_tree(f);
+    add(tree, 1);
+    join_thread(start_thread(walk_and_unwind, tree));
+    assert_int_equal(f->released, 1);
 }
 
 static void *destroy(void *tree)

@@ -42,7 +42,7 @@ static enum outcome promote(struct writer *writer, const struct path *path, size
     }
     const enum outcome outcome = hbst_binary_commit(&change, path, top, child);
     if (outcome == DONE && is_leaf)
-        counter_add(&writer->tombstones, -1);
+        writer_count(writer, FIGURE_TOMBSTONES, -1);
     return outcome;
 }
 
@@ -107,10 +107,11 @@ static bool may_stay_lazy(struct writer *writer)
         writer->strict_removals--;
         return false;
     }
-    const struct totals totals = hbst_tree_totals(writer->tree);
-    if (totals.tombstones <= LAZY_TOMBSTONES)
+    const struct hbst *tree = writer->tree;
+    if (hbst_tree_total(tree, FIGURE_TOMBSTONES) <= LAZY_TOMBSTONES)
         return true;
-    writer->strict_removals = 4 * (uint32_t)(totals.writers - 1);
+    const uint32_t writers = atomic_load_explicit(&tree->writer_count, memory_order_relaxed);
+    writer->strict_removals = writers > 1 ? 4 * (writers - 1) : 0;
     return false;
 }
 
@@ -125,10 +126,33 @@ void hbst_binary_tidy(struct writer *writer, uint64_t key, bool may_be_lazy)
         continue;
 }
 
+/* Of the nodes on the path to key, copies those that a rising compaction meets for the first time.
+ */
+static void move_nodes(struct writer *writer, uint64_t key)
+{
+    struct path path;
+    hbst_binary_descend(writer->tree, key, TO_THE_END, &path);
+    /* From the bottom up, since a copy makes the steps below it stale. */
+    for (size_t level = path.last; level-- > 0;) {
+        const link_t link = path.steps[level].link;
+        if ((key & low_bits(node_width(link))) != 0)
+            break;
+        if (!node_should_move(writer->tree, link))
+            continue;
+        struct change change;
+        change_begin(&change, writer);
+        const link_t copy = node_make(&change, node_consume(&change, link));
+        if (hbst_binary_commit(&change, &path, level, copy) != DONE)
+            break;
+    }
+}
+
 enum outcome hbst_binary_compact(struct writer *writer, uint64_t key, uint64_t *through)
 {
     struct interval end;
     const enum outcome outcome = purge_one(writer, key, EVERY_ONE, &end);
+    if (outcome == DONE)
+        move_nodes(writer, key);
     *through = interval_high(end);
     return outcome;
 }

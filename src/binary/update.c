@@ -50,7 +50,7 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
     const enum outcome outcome =
         hbst_binary_commit(&change, path, path->last, node_make(&change, image));
     if (outcome == DONE)
-        counter_add(&writer->tombstones, (action == ACTION_REMOVE) - (action == ACTION_ADD));
+        writer_count(writer, FIGURE_TOMBSTONES, (action == ACTION_REMOVE) - (action == ACTION_ADD));
     return outcome;
 }
 
@@ -71,7 +71,7 @@ static enum outcome update_node(struct writer *writer, const struct path *path,
     /* The removal takes effect here. */
     const bool won = link_swap(&node->links[LEFT], left, left | LINK_TOMBSTONE);
     release_settle(writer, won);
-    counter_add(&writer->tombstones, won);
+    writer_count(writer, FIGURE_TOMBSTONES, won);
     return won ? DONE : RETRY;
 }
 

@@ -24,10 +24,10 @@ static ALWAYS_INLINE int apply_update(struct writer *writer, const struct range 
     if (update->was_present) {
         hbst_self.removals++;
         if (update->if_present == ACTION_REMOVE)
-            counter_add(&writer->keys, -1);
+            writer_count(writer, FIGURE_KEYS, -1);
     } else {
         writer->last_added = update->key;
-        counter_add(&writer->keys, 1);
+        writer_count(writer, FIGURE_KEYS, 1);
     }
     return 0;
 }

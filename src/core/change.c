@@ -43,6 +43,8 @@ void *hbst_change_allocate(struct change *change, size_t size)
     if (!make_room(change, &change->made, sizeof(struct block)))
         return NULL;
     void *node = hbst_pool_allocate(&tree->owner.allocator, &hbst_self.seat->cache, size);
+    /* Being backed up gets the reclaimer woken once the call is over. */
+    change->writer->queue->pressure.is_backed_up |= pool_wants_tending(&hbst_self.seat->cache);
     if (node == NULL) {
         change->failed = true;
         return NULL;
@@ -72,11 +74,11 @@ static bool freeze_claims(const struct change *change)
 
 void hbst_change_retire(struct change *change, struct block node)
 {
-    const struct retired item = {.account = &change->writer->account,
+    const struct retired item = {.owner = &change->writer->tree->owner,
                                  .object = node.address,
                                  .size = (uint32_t)node.size,
                                  .kind = RETIRED_BLOCK};
-    change->failed |= !hbst_lane_stage(change->writer->lane, item);
+    change->failed |= !hbst_queue_stage(change->writer->queue, item);
     change->growth -= (int64_t)node.size;
 }
 
@@ -132,7 +134,8 @@ enum outcome hbst_change_commit(struct change *change, const struct path *path, 
         return RETRY;
     }
     count_bytes(writer->tree, change->growth - reserved);
-    hbst_lane_publish(writer->lane, &writer->account);
+    writer_count(writer, FIGURE_BYTES, change->growth);
+    hbst_writer_publish(writer);
     end_change(change);
     return DONE;
 }
@@ -146,6 +149,6 @@ void hbst_change_abandon(struct change *change)
     for (size_t i = 0; i < change->made.count; i++)
         hbst_pool_dispose(&disposal, &change->writer->tree->owner.allocator, made[i]);
     hbst_pool_flush(&disposal);
-    hbst_lane_unstage(change->writer->lane);
+    hbst_queue_unstage(change->writer->queue);
     end_change(change);
 }

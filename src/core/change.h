@@ -66,9 +66,7 @@ void hbst_change_abandon(struct change *change);
 /* Comes between finding a key and each attempt to remove it. See hbst_nearest_between_removals. */
 static inline void removal_announce(struct writer *writer)
 {
-    const uint64_t count = atomic_load_explicit(&writer->announced_removals, memory_order_relaxed);
-    /* Pairs with the load in hbst_tree_totals. */
-    atomic_store_explicit(&writer->announced_removals, count + 1, memory_order_release);
+    writer_count(writer, FIGURE_ANNOUNCED_REMOVALS, 1);
 }
 
 /*
@@ -78,8 +76,8 @@ static inline void removal_announce(struct writer *writer)
 static inline bool release_reserve(struct writer *writer, void *value)
 {
     const struct retired item = {
-        .account = &writer->account, .object = value, .kind = RETIRED_VALUE};
-    return writer->tree->owner.release == NULL || hbst_lane_stage(writer->lane, item);
+        .owner = &writer->tree->owner, .object = value, .kind = RETIRED_VALUE};
+    return writer->tree->owner.release == NULL || hbst_queue_stage(writer->queue, item);
 }
 
 static inline void release_settle(struct writer *writer, bool won)
@@ -87,9 +85,9 @@ static inline void release_settle(struct writer *writer, bool won)
     if (writer->tree->owner.release == NULL)
         return;
     if (won)
-        hbst_lane_publish(writer->lane, &writer->account);
+        hbst_writer_publish(writer);
     else
-        hbst_lane_unstage(writer->lane);
+        hbst_queue_unstage(writer->queue);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #define HBST_CORE_GET_H
 
 #include "core/tree.h"
-#include "memory/rcu.h"
+#include "reclaim/rcu.h"
 
 /* For any flavor and any thread. */
 bool hbst_get_in_any_section(const struct hbst *tree, uint64_t key, void **value);

@@ -2,10 +2,10 @@
 #ifndef HBST_CORE_SHAPE_H
 #define HBST_CORE_SHAPE_H
 
+#include "alloc/heap.h"
 #include "core/link.h"
 #include "core/scan.h"
 #include "core/update.h"
-#include "memory/heap.h"
 
 struct change;
 struct writer;

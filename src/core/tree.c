@@ -2,7 +2,15 @@
 
 #include <stdlib.h>
 
-struct writer *hbst_tree_add_writer(struct hbst *tree)
+enum {
+    KEYS_PER_WRITER = TUNED(64, 2),
+    /* Writers of a large tree settle less often, since there may be many at work. */
+    LARGE_TREE_KEYS = 1024,
+    SMALL_KEY_SLACK = TUNED(2, 1),
+    LARGE_KEY_SLACK = 32,
+};
+
+struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest)
 {
     const struct seat *seat = hbst_self.seat != NULL ? hbst_self.seat : hbst_thread_take_seat();
     if (seat == NULL)
@@ -10,36 +18,58 @@ struct writer *hbst_tree_add_writer(struct hbst *tree)
     struct writer *writer = directory_get(&tree->writers, seat->number);
     if (writer != NULL) /* left by the seat's last holder */
         return writer;
-
-    struct lane *lane = hbst_domain_lane(tree->domain, seat->number);
-    writer = lane == NULL ? NULL : aligned_alloc(_Alignof(struct writer), sizeof *writer);
-    if (writer == NULL)
+    struct queue *queue =
+        hbst_reclaimer_queue(domain_reclaimer(tree->domain, seat->number), seat->number);
+    if (queue == NULL)
         return NULL;
+
+    const int64_t keys = tally_read(&tree->common, FIGURE_KEYS);
+    const int64_t changes = keys + tally_read(&tree->common, FIGURE_RETIRED_ITEMS);
+    *guest = (struct writer){.tree = tree,
+                             .queue = queue,
+                             .random = (seat->number + (uint32_t)changes) * UINT32_C(0x9e3779b9),
+                             .is_guest = true};
+    const uint32_t writers = atomic_load_explicit(&tree->writer_count, memory_order_relaxed);
+    if (writers > MAX(keys, 0) / KEYS_PER_WRITER ||
+        (writer = aligned_alloc(_Alignof(struct writer), sizeof *writer)) == NULL)
+        return guest;
     *writer = (struct writer){
-        .tree = tree, .lane = lane, .random = seat->number, .account.owner = &tree->owner};
-    if (hbst_directory_add(&tree->writers, seat->number, writer))
-        return writer;
-    free(writer);
-    return NULL;
+        .tree = tree, .queue = queue, .random = guest->random, .key_slack = SMALL_KEY_SLACK};
+    if (!hbst_directory_add(&tree->writers, seat->number, writer)) {
+        free(writer);
+        return guest;
+    }
+    atomic_fetch_add_explicit(&tree->writer_count, 1, memory_order_relaxed);
+    return writer;
 }
 
-struct totals hbst_tree_totals(const struct hbst *tree)
+void hbst_writer_settle(struct writer *writer, enum figure figure, int64_t part)
 {
-    size_t writers = 0, items = 0;
-    int64_t keys = 0, tombstones = 0, bytes = 0;
-    uint64_t removals = 0;
+    const int64_t common = tally_add_shared(&writer->tree->common, figure, part);
+    tally_set(&writer->tally, figure, 0);
+    if (figure == FIGURE_KEYS)
+        writer->key_slack = common < LARGE_TREE_KEYS ? SMALL_KEY_SLACK : LARGE_KEY_SLACK;
+}
+
+size_t hbst_tree_total(const struct hbst *tree, enum figure figure)
+{
+    int64_t total = tally_read(&tree->common, figure);
     const struct writer *writer;
-    DIRECTORY_FOR_EACH(writer, &tree->writers) {
-        const struct account *account = &writer->account;
-        writers++;
-        keys += counter_read(&writer->keys);
-        tombstones += counter_read(&writer->tombstones);
-        /* Pairs with removal_announce. */
-        removals += atomic_load_explicit(&writer->announced_removals, memory_order_acquire);
-        /* Pairs with hbst_lane_publish: a barrier after this covers each item counted. */
-        items += atomic_load_explicit(&account->retired_items, memory_order_acquire);
-        bytes += counter_read(&account->retired_bytes) - counter_read(&account->reclaimed_bytes);
-    }
-    return (struct totals){writers, (size_t)MAX(keys, 0),  (size_t)MAX(tombstones, 0),
-                           items,   (size_t)MAX(bytes, 0), removals};
+    DIRECTORY_FOR_EACH(writer, &tree->writers)
+        total += tally_read(&writer->tally, figure);
+    return (size_t)MAX(total, 0);
+}
+
+void hbst_writer_publish(struct writer *writer)
+{
+    const struct amount staged = writer->queue->staged;
+    if (staged.items == 0)
+        return;
+    /* These come first, so that no more is ever seen reclaimed than retired. */
+    if (staged.bytes > 0)
+        writer_count(writer, FIGURE_RETIRED_BYTES, staged.bytes);
+    if (staged.values > 0)
+        writer_count(writer, FIGURE_RETIRED_VALUES, staged.values);
+    hbst_backlog_publish(writer->queue);
+    writer_count(writer, FIGURE_RETIRED_ITEMS, staged.items);
 }

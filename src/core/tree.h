@@ -3,11 +3,11 @@
 #define HBST_CORE_TREE_H
 
 #include "core/shape.h"
-#include "memory/domain.h"
-#include "memory/thread.h"
+#include "core/tally.h"
+#include "reclaim/domain.h"
 
 struct hbst {
-    /* Lookups read this line, and only a change of root writes it. */
+    /* Lookups read these, and only a change of root writes them. */
     _Atomic link_t root;
     _Atomic uint64_t root_retreats; /* see witness.h */
     get_fn *get;                    /* the shortest way to a lookup in a read section */
@@ -17,49 +17,79 @@ struct hbst {
     unsigned key_bits;   /* or 0 */
 
     struct flavor flavor;
-    struct owner owner;
     struct directory writers;
+    _Atomic uint32_t writer_count; /* only a hint, so relaxed */
 
+    /* For hbst_destroy_later. */
+    struct errand destruction;
+    size_t retired_before_destruction;
+
+    struct owner owner;
+    _Alignas(CACHE_LINE) struct tally common;
     /* Kept only under a memory limit, which needs one exact sum. It orders nothing. */
-    _Alignas(CACHE_LINE) _Atomic int64_t limited_bytes;
+    _Atomic int64_t limited_bytes;
 };
 
-/* One seat's dealings with one tree. Only the sums of the counters mean anything. */
+/*
+ * One seat's dealings with one tree. A small tree keeps only a few, or many threads would cost it
+ * more than its keys do. The other threads are guests, whose writers last for one call.
+ */
 struct writer {
-    struct hbst *tree;
-    struct lane *lane;
-    struct counter keys;
-    struct counter tombstones;           /* of the binary shape */
-    _Atomic uint64_t announced_removals; /* see removal_announce */
-    uint64_t last_added;                 /* to tell where a run of keys is heading */
+    _Alignas(CACHE_LINE) struct hbst *tree;
+    struct queue *queue;
+    uint64_t last_added; /* to tell where a run of keys is heading */
     uint32_t random;
     uint32_t strict_removals; /* see may_stay_lazy */
-    struct account account;
+    int32_t key_slack;        /* how large its part of the number of keys may grow */
+    bool is_guest;
+    struct tally tally;
 };
 
-struct totals {
-    size_t writers, keys, tombstones, retired_items, pending_bytes;
-    uint64_t announced_removals;
-};
+struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest);
 
-/* Sums the writers' counters. Beside updates a sum may be off, but is never negative. */
-struct totals hbst_tree_totals(const struct hbst *tree);
-
-struct writer *hbst_tree_add_writer(struct hbst *tree);
-
-/* The calling thread's record. Returns NULL if memory is short. */
-static inline struct writer *tree_writer(struct hbst *tree)
+/* The calling thread's writer, which may be the guest, filled in. Returns NULL if memory is short.
+ */
+static ALWAYS_INLINE struct writer *tree_writer(struct hbst *tree, struct writer *guest)
 {
     const struct seat *seat = hbst_self.seat;
     struct writer *writer = seat == NULL ? NULL : directory_get(&tree->writers, seat->number);
-    return LIKELY(writer != NULL) ? writer : hbst_tree_add_writer(tree);
+    return LIKELY(writer != NULL) ? writer : hbst_tree_add_writer(tree, guest);
 }
 
-/* After a read section in which the writer may have retired something. */
-static inline void writer_yield_to_reclaimer(struct writer *writer)
+enum { TOMBSTONE_SLACK = TUNED(8, 1), BYTE_SLACK = TUNED(32 << 10, 64) };
+
+void hbst_writer_settle(struct writer *writer, enum figure figure, int64_t part);
+
+static ALWAYS_INLINE void writer_count(struct writer *writer, enum figure figure, int64_t amount)
 {
-    if (UNLIKELY(writer->lane->is_backed_up))
-        hbst_lane_attend(writer->lane);
+    const int64_t slack = figure == FIGURE_KEYS         ? writer->key_slack
+                          : figure == FIGURE_TOMBSTONES ? TOMBSTONE_SLACK
+                                                        : BYTE_SLACK;
+    const int64_t part =
+        amount + atomic_load_explicit(&writer->tally.figures[figure], memory_order_relaxed);
+    if (UNLIKELY(writer->is_guest || (figure <= FIGURE_BYTES && (part > slack || part < -slack))))
+        hbst_writer_settle(writer, figure, part);
+    else
+        tally_set(&writer->tally, figure, part);
+}
+
+/* Beside updates it may be off, but is never negative. */
+size_t hbst_tree_total(const struct hbst *tree, enum figure figure);
+
+/* Hands what the writer has staged to its reclaimer. */
+void hbst_writer_publish(struct writer *writer);
+
+/* After a read section in which the writer may have retired or allocated something. */
+static ALWAYS_INLINE void writer_yield_to_reclaimer(struct writer *writer)
+{
+    if (UNLIKELY(writer->queue->pressure.is_backed_up))
+        hbst_backlog_attend(writer->queue);
+}
+
+/* For hbst_compact: whether a copy of the node, elsewhere, would help to give memory back. */
+static inline bool node_should_move(const struct hbst *tree, link_t link)
+{
+    return pool_should_move(&tree->owner.allocator, link_node(link));
 }
 
 static inline bool tree_admits(const struct hbst *tree, uint64_t key)

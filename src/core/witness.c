@@ -14,13 +14,14 @@ bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *
 {
     enum { SCANS = 3 };
     for (;;) {
-        const uint64_t removals = hbst_tree_totals(tree).announced_removals;
+        const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
         struct hbst_entry firsts[SCANS] = {{0}};
         size_t found = 0;
         for (size_t i = 0; i < SCANS; i++)
             found += apply_scan(tree, &(struct scan){.range = *range}, &firsts[i], 1);
         if (found % SCANS != 0 || firsts[0].key != firsts[1].key ||
-            firsts[1].key != firsts[2].key || hbst_tree_totals(tree).announced_removals != removals)
+            firsts[1].key != firsts[2].key ||
+            hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) != removals)
             continue;
         if (found > 0)
             *entry = firsts[1];

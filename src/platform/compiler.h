@@ -16,6 +16,7 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 #define CACHE_LINE ((size_t)64)
+#define SMALLEST_PAGE ((size_t)4096)
 
 /* bits must not be 0. */
 static inline unsigned lowest_bit(uint64_t bits)

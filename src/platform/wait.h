@@ -24,6 +24,14 @@ static inline int64_t now_ns(void)
     return now.tv_sec * SECOND + now.tv_nsec;
 }
 
+/* Cheaper, and up to a tick of the kernel's behind. */
+static inline int64_t coarse_now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return now.tv_sec * SECOND + now.tv_nsec;
+}
+
 static inline void futex(_Atomic uint32_t *word, int operation, uint32_t argument,
                          const struct timespec *timeout)
 {
@@ -37,6 +45,12 @@ static inline void futex_wait(_Atomic uint32_t *word, uint32_t expected, int64_t
 {
     const struct timespec timeout = {timeout_ns / SECOND, timeout_ns % SECOND};
     futex(word, FUTEX_WAIT_PRIVATE, expected, timeout_ns == FOREVER ? NULL : &timeout);
+}
+
+static inline void sleep_ns(int64_t duration)
+{
+    _Atomic uint32_t never_woken = 0;
+    futex_wait(&never_woken, 0, duration);
 }
 
 static inline void futex_wake_all(_Atomic uint32_t *word)

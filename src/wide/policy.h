@@ -40,10 +40,19 @@ static inline size_t keys_to_grow_to(const struct hbst *tree, size_t keys, bool 
     return keys < 6 ? keys : keys + (keys < 14 ? 4 : 8);
 }
 
-static inline bool bucket_is_oversized(link_t link, size_t keys)
+/* Near its limit a tree gives up every line that it can, so that each eviction makes room. */
+static inline bool is_short_of_memory(const struct hbst *tree)
+{
+    return tree->memory_limit != 0 &&
+           (size_t)atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed) >
+               tree->memory_limit / 2;
+}
+
+static inline bool bucket_is_oversized(const struct hbst *tree, link_t link, size_t keys)
 {
     return keys == 0 ||
-           (5 * keys <= 2 * (size_t)bucket_capacity(link) && bucket_could_shrink(link, keys));
+           ((5 * keys <= 2 * (size_t)bucket_capacity(link) || is_short_of_memory(tree)) &&
+            bucket_could_shrink(link, keys));
 }
 
 /* True by a chance of odds in the fan's number of links. */
@@ -69,12 +78,13 @@ static inline bool census_fits(const struct census *census, size_t keys)
 }
 
 /* Whether a removal that left this many keys in a bucket calls for a closer look. */
-static inline bool removal_may_reshape(const struct update *update, struct ending end, size_t keys)
+static inline bool removal_may_reshape(const struct hbst *tree, const struct update *update,
+                                       struct ending end, size_t keys)
 {
-    if (update->pop != NO_POP)
+    if (update->pop != NO_POP && !is_short_of_memory(tree))
         return keys == 0 ||
                (keys == POP_TIGHTENS_AT && bucket_capacity(end.link) >= POP_LARGE_CAPACITY);
-    if (bucket_is_oversized(end.link, keys))
+    if (bucket_is_oversized(tree, end.link, keys))
         return true;
     if (!link_is_fan(end.holder) || keys >= MERGE_KEYS || fan_width(end.holder) > FAN_WATCHED_WIDTH)
         return false;

@@ -108,7 +108,7 @@ static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct upda
     removal_announce(writer);
     const bool won = publish(end.link, state, NO_SLOT, slot);
     release_settle(writer, won);
-    if (won && removal_may_reshape(update, end, state_keys(state) - 1))
+    if (won && removal_may_reshape(writer->tree, update, end, state_keys(state) - 1))
         hbst_wide_after_shrinkage(writer, update);
     return won ? DONE : RETRY;
 }

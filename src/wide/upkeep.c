@@ -29,7 +29,8 @@ static enum outcome review_fan(struct writer *writer, const struct path *path, s
                                enum fit fit)
 {
     const struct step step = path->steps[level];
-    if (!hbst_fan_is_misshapen(step.link, fit))
+    if (!hbst_fan_is_misshapen(step.link, fit) &&
+        (fit == FIT_LOOSE || !node_should_move(writer->tree, step.link)))
         return DONE;
     if (link_is_frozen(step.link))
         return hbst_wide_help(writer, path, level);
@@ -83,7 +84,8 @@ static enum outcome shrink(struct writer *writer, const struct update *update)
     /* What pops have begun to drain they are likely to finish, so it is seldom worth reshaping. */
     const size_t odds = update->pop == NO_POP ? CENSUS_LINKS_PER_EVENT : 1;
     enum outcome outcome = DONE;
-    if (!link_is_empty(end) && bucket_is_oversized(end, state_keys(bucket_state(end))))
+    if (!link_is_empty(end) &&
+        bucket_is_oversized(writer->tree, end, state_keys(bucket_state(end))))
         outcome = tighten_bucket(writer, &path);
 
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
@@ -127,7 +129,8 @@ enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *th
         path.last == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.steps[path.last - 1].link));
 
     enum outcome outcome = DONE;
-    if (!link_is_fan(end) && !link_is_empty(end) && has_slack(end))
+    if (!link_is_fan(end) && !link_is_empty(end) &&
+        (has_slack(end) || node_should_move(writer->tree, end)))
         outcome = tighten_bucket(writer, &path);
     /* A fan has its turn after the last of its children. */
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {

@@ -137,8 +137,7 @@ bug loser-releases-too schedule core/change.h \
 bug replaced-value-not-released schedule wide/copy.c \
     'hbst_change_release(&change, update->old);' ';'
 bug loser-retires-too schedule core/change.c \
-    'hbst_lane_unstage(change->writer->lane);' \
-    'hbst_lane_publish(change->writer->lane, &change->writer->account);'
+    'hbst_queue_unstage(change->writer->queue);' 'hbst_writer_publish(change->writer);'
 bug fan-not-retired schedule wide/fan.h \
     'hbst_change_retire(change, fan_block(link));' '(void)change;'
 bug freed-under-a-lookup schedule single.c \
@@ -146,7 +145,7 @@ bug freed-under-a-lookup schedule single.c \
     'flavor_section_leave(&tree->flavor);
      const bool found = tree->shape->get(tree, key, value);
      flavor_section_enter(&tree->flavor);'
-bug grace-period-skipped tsan memory/reclaimer.c \
+bug grace-period-skipped tsan reclaim/pass.c \
     'hbst_flavor_synchronize(reclaimer->flavor);' ''
 
 # Orderings, which the scheduler cannot see.

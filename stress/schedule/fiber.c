@@ -9,7 +9,7 @@
 #include <ucontext.h>
 
 #include "failure.h"
-#include "memory/thread.h"
+#include "reclaim/thread.h"
 
 enum { STACK_SIZE = 256 << 10 };
 

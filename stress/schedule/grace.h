@@ -2,8 +2,8 @@
 
 /*
  * Reclamation at the earliest legal moment: as the last read section ends that was open when an
- * item was retired. This stands in for src/memory/domain.c and its threads, which the linker then
- * leaves out. Lanes and queues are the library's own.
+ * item was retired. This stands in for the reclaimers and their threads. The queues are
+ * the library's own.
  */
 #ifndef SCHEDULE_GRACE_H
 #define SCHEDULE_GRACE_H

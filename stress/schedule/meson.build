@@ -3,7 +3,6 @@ if get_option('b_sanitize') != 'none'
   subdir_done()
 endif
 
-# grace.c defines all that memory/domain.c does, so the linker leaves that out of the archive.
 executable(
   'schedule',
   'actor.c',
@@ -24,5 +23,7 @@ executable(
   c_args: variants['tiny'],
   dependencies: variant_deps['tiny'],
   include_directories: [stress_include, include_directories('../../src')],
+  # grace.c stands in for the reclaimers.
+  link_args: '-Wl,--wrap=hbst_domain_acquire,--wrap=hbst_domain_release,--wrap=hbst_domain_barrier',
   link_with: checkers_lib,
 )

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 #include "process.h"
 
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_THREADS = 16 };
+enum { MAX_THREADS = 64 };
 
 void give_up(const char *file, int line, const char *expectation)
 {
@@ -74,26 +75,61 @@ bool child_succeeded(pid_t child)
     return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-static size_t read_status(const char *label)
+static size_t read_figure(const char *path, const char *label)
 {
-    FILE *status = fopen("/proc/self/status", "r");
-    REQUIRE(status);
+    FILE *file = fopen(path, "r");
+    REQUIRE(file);
     char line[256];
-    size_t number = 0;
-    while (number == 0 && fgets(line, sizeof line, status))
-        if (strncmp(line, label, strlen(label)) == 0)
-            number = strtoul(line + strlen(label), NULL, 10);
-    fclose(status);
-    REQUIRE(number > 0);
-    return number;
+    while (fgets(line, sizeof line, file) && strncmp(line, label, strlen(label)) != 0)
+        continue;
+    fclose(file);
+    REQUIRE(strncmp(line, label, strlen(label)) == 0);
+    return strtoul(line + strlen(label), NULL, 10);
 }
 
 size_t resident_bytes(void)
 {
-    return read_status("VmRSS:") * 1024;
+    return read_figure("/proc/self/status", "VmRSS:") * 1024;
+}
+
+size_t huge_page_bytes(void)
+{
+    return read_figure("/proc/self/smaps_rollup", "AnonHugePages:") * 1024;
 }
 
 size_t thread_count(void)
 {
-    return read_status("Threads:");
+    return read_figure("/proc/self/status", "Threads:");
+}
+
+size_t threads_named(const char *name, pid_t *last)
+{
+    glob_t paths;
+    REQUIRE(glob("/proc/self/task/*/comm", 0, NULL, &paths) == 0);
+    size_t count = 0;
+    for (size_t i = 0; i < paths.gl_pathc; i++) {
+        char line[32] = "";
+        FILE *file = fopen(paths.gl_pathv[i], "r");
+        if (file == NULL) /* it has just ended */
+            continue;
+        const bool matches =
+            fgets(line, sizeof line, file) && strncmp(line, name, strlen(name)) == 0;
+        fclose(file);
+        count += matches;
+        if (matches && last != NULL)
+            *last = (pid_t)strtol(paths.gl_pathv[i] + strlen("/proc/self/task/"), NULL, 10);
+    }
+    globfree(&paths);
+    return count;
+}
+
+size_t mappings_with_flag(const char *flag)
+{
+    FILE *file = fopen("/proc/self/smaps", "r");
+    REQUIRE(file);
+    size_t count = 0;
+    for (char line[512]; fgets(line, sizeof line, file);)
+        count += strncmp(line, "VmFlags:", strlen("VmFlags:")) == 0 && strstr(line, flag) != NULL;
+    fclose(file);
+    return count;
 }

@@ -35,6 +35,13 @@ void run_threads(size_t count, void (*function)(size_t index, void *context), vo
 bool child_succeeded(pid_t child);
 
 size_t resident_bytes(void);
+size_t huge_page_bytes(void);
 size_t thread_count(void);
+
+/* Counts the threads with this name, and stores the ID of one unless last is NULL. */
+size_t threads_named(const char *name, pid_t *last);
+
+/* Counts the mappings that have one of the kernel's two-letter flags, or given "", all of them. */
+size_t mappings_with_flag(const char *flag);
 
 #endif

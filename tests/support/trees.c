@@ -69,6 +69,13 @@ struct hbst_stats stats_of(const struct hbst *tree)
     return stats;
 }
 
+struct hbst_usage usage_of(const struct hbst *tree)
+{
+    struct hbst_usage usage = HBST_USAGE_INIT;
+    REQUIRE(hbst_get_usage(tree, &usage) == 0);
+    return usage;
+}
+
 void count_call(void *counter)
 {
     ++*(atomic_size_t *)counter;

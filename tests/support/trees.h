@@ -38,6 +38,7 @@ bool holds(const struct hbst *tree, uint64_t key);
 bool holds_exactly(const struct hbst *tree, const uint64_t *keys, size_t count);
 
 struct hbst_stats stats_of(const struct hbst *tree);
+struct hbst_usage usage_of(const struct hbst *tree);
 
 /* A deferred function, and a visitor, that add one to an atomic_size_t. */
 void count_call(void *counter);

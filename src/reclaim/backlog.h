@@ -1,0 +1,22 @@
+/* A writer's dealings with its reclaimer: it hands over its queue's items, and is held back. */
+#ifndef HBST_RECLAIM_BACKLOG_H
+#define HBST_RECLAIM_BACKLOG_H
+
+#include "reclaim/reclaimer.h"
+#include "reclaim/thread.h"
+
+/* Publishes what is staged, and sees that the reclaimer will come for it. */
+void hbst_backlog_publish(struct queue *queue);
+
+/*
+ * Wakes the reclaimer, and delays the caller for a bounded time while the reclaimer is
+ * far behind but moving. Under hbst_read_lock both are put off. (Even the first: the reclaimer may
+ * take over the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.)
+ */
+void hbst_backlog_attend(struct queue *queue);
+void hbst_backlog_attend_put_off(struct seat *seat);
+
+/* The same for a thread that can wait only now and then, and so waits longer. */
+void hbst_backlog_wait_out(struct queue *queue);
+
+#endif

@@ -1,0 +1,80 @@
+#include "reclaim/barrier.h"
+
+#include "reclaim/pass.h"
+#include "reclaim/rcu.h"
+
+#include <errno.h>
+
+/* Takes the caller offline, if it is online under QSBR, for as long as it waits. */
+static int wait_offline(struct domain *domain, int (*wait)(struct domain *))
+{
+    if (hbst_self.holds > 0)
+        return -EDEADLK;
+    if (!hbst_flavor_is_reading(&domain->flavor))
+        return wait(domain);
+    /* It is reading, or else it is merely online, and only a reclaimer can have learned which. */
+    if (domain->flavor.is_default)
+        return -EDEADLK;
+    int result = hbst_reclaimer_finds_qsbr(&domain->reclaimers[0]);
+    if (result != 1)
+        return result < 0 ? result : -EDEADLK;
+    TSAN_RELEASE(&hbst_rcu_sections_ended);
+    domain->flavor.thread_offline();
+    result = wait(domain);
+    domain->flavor.thread_online();
+    return result;
+}
+
+static int await_passes(struct domain *domain)
+{
+    /* An errand goes from each reclaimer to the next, so the barrier must follow it. */
+    const bool goes_in_turn = hbst_errands_remain();
+    uint32_t tickets[HBST_MAX_RECLAIMERS];
+    const size_t count = domain->reclaimer_count;
+    for (size_t i = 0; i < count; i++) {
+        const int error = hbst_reclaimer_request(&domain->reclaimers[i], &tickets[i]);
+        if (error != 0)
+            return error;
+        if (goes_in_turn)
+            hbst_reclaimer_await(&domain->reclaimers[i], tickets[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        hbst_reclaimer_await(&domain->reclaimers[i], tickets[i]);
+    return 0;
+}
+
+int hbst_domain_barrier(struct domain *domain)
+{
+    return wait_offline(domain, await_passes);
+}
+
+int hbst_domains_barrier(void)
+{
+    int error = hbst_self.holds > 0 ? -EDEADLK : 0;
+    for (bool again = true; again && error == 0; again = hbst_errands_remain()) {
+        for (struct domain *domain = hbst_domains_first(); domain != NULL && error == 0;
+             domain = domain->next) {
+            if (hbst_domain_retain(domain)) {
+                error = hbst_domain_barrier(domain);
+                hbst_domain_release(domain);
+            }
+        }
+    }
+    return error;
+}
+
+static int await_backlog(struct domain *domain)
+{
+    const struct seat *seat = hbst_self.seat;
+    struct queue *queue =
+        seat == NULL ? NULL
+                     : directory_get(&domain_reclaimer(domain, seat->number)->queues, seat->number);
+    if (queue != NULL)
+        hbst_backlog_wait_out(queue);
+    return 0;
+}
+
+int hbst_domain_keep_pace(struct domain *domain)
+{
+    return wait_offline(domain, await_backlog);
+}

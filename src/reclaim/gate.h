@@ -1,0 +1,25 @@
+/* Reclaimers work inside the gate, and a fork closes it: so it finds each item done or not begun.
+ */
+#ifndef HBST_RECLAIM_GATE_H
+#define HBST_RECLAIM_GATE_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+void hbst_gate_enter(void);
+void hbst_gate_leave(void);
+
+/* Waits for all inside to leave, for so long or FOREVER. Returns false if some are still there. */
+bool hbst_gate_close(int64_t timeout_ns);
+void hbst_gate_open(void);
+void hbst_gate_reset_in_child(void);
+
+extern _Atomic uint32_t hbst_gate_closers; /* only a hint, so relaxed */
+
+static inline bool gate_is_closing(void)
+{
+    return atomic_load_explicit(&hbst_gate_closers, memory_order_relaxed) > 0;
+}
+
+#endif

@@ -1,0 +1,23 @@
+/* What a reclaimer does each time that it has work. */
+#ifndef HBST_RECLAIM_PASS_H
+#define HBST_RECLAIM_PASS_H
+
+#include "reclaim/reclaimer.h"
+
+/* Whether anything awaits a pass. Only the reclaimer's own thread may ask. */
+bool hbst_pass_is_due(struct reclaimer *reclaimer);
+bool hbst_pass_is_requested(const struct reclaimer *reclaimer);
+
+/* Returns false if it has stopped its own thread, which must then leave the reclaimer alone. */
+bool hbst_pass_run(struct reclaimer *reclaimer);
+
+/* Never waits, and needs no memory. */
+void hbst_errand_send(struct reclaimer *first, struct errand *errand);
+
+/* In all flavors. Once there is none, the caller sees all that they did. */
+bool hbst_errands_remain(void);
+
+/* In all flavors, and only a hint, so relaxed. */
+extern _Atomic uint32_t hbst_grace_periods_under_way;
+
+#endif

@@ -1,0 +1,285 @@
+#include "reclaim/reclaimer.h"
+
+#include "platform/wait.h"
+#include "reclaim/cores.h"
+#include "reclaim/gate.h"
+#include "reclaim/pass.h"
+#include "reclaim/thread.h"
+
+#include <signal.h>
+
+#define NAP (10 * MILLISECOND)
+#define TRIM_WHEN_IDLE_FOR (250 * MILLISECOND)
+#define TRIM_AT_LEAST_EVERY (10 * SECOND)
+
+/* Guards each change to or from RECLAIMER_ABSENT. Nobody waits for anything while holding it. */
+static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static _Atomic bool leave_when_idle;
+
+struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat)
+{
+    struct queue *queue = directory_get(&reclaimer->queues, seat);
+    if (queue != NULL)
+        return queue;
+    queue = hbst_queue_make(reclaimer);
+    if (queue == NULL || hbst_directory_add(&reclaimer->queues, seat, queue))
+        return queue;
+    hbst_queue_free(queue);
+    return NULL;
+}
+
+/*
+ * No wake-up is lost: we store the state and then look for work, wakers store their work and then
+ * look at the state, and all four accesses are sequentially consistent.
+ */
+static bool lie_down(struct reclaimer *reclaimer, enum reclaimer_state state)
+{
+    atomic_store(&reclaimer->state, state);
+    return !atomic_load(&reclaimer->stopping) && !hbst_chunks_lack_spares() &&
+           (state == RECLAIMER_ASLEEP ? !hbst_pass_is_due(reclaimer)
+                                      : !hbst_pass_is_requested(reclaimer) &&
+                                            reclaimer_backlog(reclaimer) < BACKLOG_WORTH_A_PASS);
+}
+
+/* Pairs with the CAS in hbst_reclaimer_wake. Returns the state that it was in. */
+static uint32_t get_up(struct reclaimer *reclaimer)
+{
+    return atomic_exchange(&reclaimer->state, RECLAIMER_WORKING);
+}
+
+/* Naps so that a batch can gather, or sleeps until there is any work. Returns false if woken. */
+static bool rest(struct reclaimer *reclaimer, enum reclaimer_state state, int64_t timeout)
+{
+    const bool is_idle = lie_down(reclaimer, state);
+    if (is_idle)
+        futex_wait(&reclaimer->state, state, timeout);
+    return get_up(reclaimer) == state && is_idle;
+}
+
+static bool leave(struct reclaimer *reclaimer)
+{
+    uint32_t asleep = RECLAIMER_ASLEEP;
+    pthread_mutex_lock(&start_lock);
+    /* Pairs with the CAS in hbst_reclaimer_wake, whose caller otherwise starts a new thread. */
+    const bool has_left = reclaimer->is_wanted && atomic_compare_exchange_strong(
+                                                      &reclaimer->state, &asleep, RECLAIMER_ABSENT);
+    pthread_mutex_unlock(&start_lock);
+    if (has_left)
+        pthread_detach(pthread_self());
+    return has_left;
+}
+
+/* Sleeps until there is work. Returns false if the thread is to end instead. */
+static bool hibernate(struct reclaimer *reclaimer)
+{
+    if (lie_down(reclaimer, RECLAIMER_ASLEEP)) {
+        /* Pairs with the store in hbst_reclaimers_leave_when_idle, whose caller then wakes us. */
+        if (atomic_load(&leave_when_idle) && leave(reclaimer))
+            return false;
+        futex_wait(&reclaimer->state, RECLAIMER_ASLEEP, FOREVER);
+    }
+    get_up(reclaimer);
+    return true;
+}
+
+static int64_t trim(enum load load)
+{
+    hbst_gate_enter();
+    if (load == HEAP_IDLE)
+        hbst_pool_drop_spares();
+    hbst_pool_trim(load);
+    hbst_pool_make_huge(load);
+    hbst_gate_leave();
+    return now_ns();
+}
+
+static void work(struct reclaimer *reclaimer)
+{
+    /* Pairs with the store in hbst_reclaimer_stop. */
+    for (int64_t trimmed_at = now_ns(); !atomic_load(&reclaimer->stopping);) {
+        hbst_gate_enter();
+        hbst_pool_tend();
+        hbst_gate_leave();
+        if (hbst_pass_is_due(reclaimer)) {
+            if (!hbst_pass_run(reclaimer))
+                return;
+            if (now_ns() - trimmed_at > TRIM_AT_LEAST_EVERY)
+                trimmed_at = trim(HEAP_BUSY);
+            rest(reclaimer, RECLAIMER_NAPPING, NAP);
+        } else if (rest(reclaimer, RECLAIMER_ASLEEP, TRIM_WHEN_IDLE_FOR)) {
+            trim(HEAP_IDLE);
+            if (!hibernate(reclaimer))
+                return;
+            trimmed_at = now_ns();
+        }
+    }
+}
+
+static void introduce(struct reclaimer *reclaimer)
+{
+    hbst_gate_enter();
+    hbst_flavor_join(hbst_self.memberships, reclaimer->flavor);
+    /* Only under QSBR is a thread that holds no lock a reader. */
+    atomic_store_explicit(&reclaimer->is_qsbr, hbst_flavor_is_reading(reclaimer->flavor),
+                          memory_order_relaxed);
+    hbst_flavor_leave_all(hbst_self.memberships);
+    hbst_gate_leave();
+    /* Pairs with the load in hbst_reclaimer_finds_qsbr. */
+    atomic_store_explicit(&reclaimer->introduced, true, memory_order_release);
+    futex_wake_all(&reclaimer->introduced);
+}
+
+static void *reclaim(void *reclaimer)
+{
+    struct memberships memberships = {0};
+    pthread_setname_np(pthread_self(), "hbst-reclaimer");
+    hbst_self.holds = 1; /* a callback must not wait for its own thread */
+    hbst_self.memberships = &memberships;
+    introduce(reclaimer);
+    work(reclaimer);
+    hbst_self.memberships = NULL;
+    return NULL;
+}
+
+static bool create_thread(struct reclaimer *reclaimer)
+{
+    /* The thread inherits this mask. A fault in a callback still reaches the program's handler. */
+    sigset_t blocked, saved;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGBUS);
+    sigdelset(&blocked, SIGFPE);
+    sigdelset(&blocked, SIGILL);
+    sigdelset(&blocked, SIGSEGV);
+    pthread_sigmask(SIG_SETMASK, &blocked, &saved);
+    const bool is_created = pthread_create(&reclaimer->thread, NULL, reclaim, reclaimer) == 0;
+    pthread_sigmask(SIG_SETMASK, &saved, NULL);
+    if (is_created)
+        hbst_cores_place(reclaimer->thread);
+    return is_created;
+}
+
+/* Wakers cannot tell that a start is under way, so they take the lock and learn how it went. */
+static int start_if_wanted(struct reclaimer *reclaimer, bool is_wanted_now)
+{
+    const int saved = errno;
+    uint32_t absent = RECLAIMER_ABSENT;
+    bool failed = false;
+    pthread_mutex_lock(&start_lock);
+    reclaimer->is_wanted |= is_wanted_now;
+    if (reclaimer->is_wanted &&
+        atomic_load_explicit(&reclaimer->state, memory_order_relaxed) == absent) {
+        failed = reclaimer->is_lost || !create_thread(reclaimer);
+        /* The thread may have stored a state of its own by now. Pairs with the loads of wakers. */
+        if (!failed)
+            atomic_compare_exchange_strong(&reclaimer->state, &absent, RECLAIMER_WORKING);
+    }
+    pthread_mutex_unlock(&start_lock);
+    errno = saved;
+    return failed ? -EAGAIN : 0;
+}
+
+int hbst_reclaimer_start(struct reclaimer *reclaimer)
+{
+    return start_if_wanted(reclaimer, true);
+}
+
+int hbst_reclaimer_wake(struct reclaimer *reclaimer)
+{
+    for (;;) {
+        /* Both pair with the store in lie_down, and with the CAS in leave. */
+        uint32_t state = atomic_load(&reclaimer->state);
+        if (state == RECLAIMER_WORKING)
+            return 0;
+        if (state == RECLAIMER_ABSENT) {
+            const int result = start_if_wanted(reclaimer, false);
+            if (result != 0 || atomic_load(&reclaimer->state) == RECLAIMER_ABSENT)
+                return result;
+        } else if (atomic_compare_exchange_strong(&reclaimer->state, &state, RECLAIMER_WORKING)) {
+            futex_wake_all(&reclaimer->state);
+            return 0;
+        }
+    }
+}
+
+static void join(struct reclaimer *reclaimer)
+{
+    atomic_store(&reclaimer->stopping, true); /* pairs with the loads in work and lie_down */
+    hbst_reclaimer_wake(reclaimer);
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    pthread_join(reclaimer->thread, NULL);
+    pthread_setcancelstate(cancel_state, NULL);
+    atomic_store_explicit(&reclaimer->stopping, false, memory_order_relaxed);
+}
+
+void hbst_reclaimer_stop(struct reclaimer *reclaimer)
+{
+    pthread_mutex_lock(&start_lock);
+    reclaimer->is_wanted = false;
+    const bool is_absent =
+        atomic_load_explicit(&reclaimer->state, memory_order_relaxed) == RECLAIMER_ABSENT;
+    pthread_mutex_unlock(&start_lock);
+    if (is_absent)
+        return;
+    if (pthread_equal(reclaimer->thread, pthread_self())) {
+        hbst_self.is_dismissed = true;
+        pthread_detach(pthread_self());
+    } else {
+        join(reclaimer);
+    }
+    pthread_mutex_lock(&start_lock);
+    atomic_store_explicit(&reclaimer->state, RECLAIMER_ABSENT, memory_order_relaxed);
+    pthread_mutex_unlock(&start_lock);
+}
+
+int hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer)
+{
+    /* Pairs with the store in introduce. */
+    while (!atomic_load_explicit(&reclaimer->introduced, memory_order_acquire)) {
+        if (hbst_reclaimer_wake(reclaimer) != 0)
+            return -EAGAIN;
+        futex_wait(&reclaimer->introduced, false, FOREVER);
+    }
+    return atomic_load_explicit(&reclaimer->is_qsbr, memory_order_relaxed);
+}
+
+int hbst_reclaimer_request(struct reclaimer *reclaimer, uint32_t *ticket)
+{
+    /* Pairs with the loads in hbst_pass_is_requested and hbst_pass_run. */
+    *ticket = atomic_fetch_add(&reclaimer->requested, 1) + 1;
+    return hbst_reclaimer_wake(reclaimer);
+}
+
+void hbst_reclaimer_await(struct reclaimer *reclaimer, uint32_t ticket)
+{
+    for (;;) {
+        /* Pairs with the store in complete, so the caller sees all that the callbacks did. */
+        const uint32_t done = atomic_load_explicit(&reclaimer->completed, memory_order_acquire);
+        if (done - ticket <= INT32_MAX) /* tickets wrap */
+            return;
+        futex_wait(&reclaimer->completed, done, FOREVER);
+    }
+}
+
+void hbst_reclaimers_leave_when_idle(bool leave)
+{
+    atomic_store(&leave_when_idle, leave); /* pairs with the load in hibernate */
+}
+
+void hbst_reclaimers_lock(void)
+{
+    pthread_mutex_lock(&start_lock);
+}
+
+void hbst_reclaimers_unlock(void)
+{
+    pthread_mutex_unlock(&start_lock);
+}
+
+void hbst_reclaimers_forget_threads(void)
+{
+    start_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    hbst_reclaimers_leave_when_idle(false);
+    atomic_store_explicit(&hbst_grace_periods_under_way, 0, memory_order_relaxed);
+}

@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: MIT */
+/* Destroying a tree later, from anywhere, and with several reclaimers. */
+#include "harness.h"
+
+static void use_reclaimers(struct fixture *f, unsigned count)
+{
+    struct hbst_settings settings = HBST_SETTINGS_INIT;
+    settings.reclaimers = count;
+    destroy_tree(f);
+    assert_int_equal(hbst_configure(&settings), 0);
+    remake_tree(f);
+}
+
+TEST(a_tree_destroyed_later_outlasts_the_read_sections_that_were_open)
+{
+    assert_int_equal(hbst_destroy_later(NULL), 0);
+    struct hbst *doomed = make_tree(f);
+    add_series(doomed, 0, 1, 1000);
+    hbst_read_lock(doomed);
+    const int result = hbst_destroy_later(doomed);
+    linger();
+    const bool is_whole = holds(doomed, 999) && hbst_count(doomed) == 1000 && f->released == 0;
+    hbst_read_unlock(doomed);
+    assert_true(result == 0 && is_whole);
+    assert_int_equal(released_after_barrier(f), 1000);
+}
+
+static int destroy_and_stop(uint64_t key, void *value, void *tree)
+{
+    (void)key, (void)value;
+    return hbst_destroy_later(tree) == 0;
+}
+
+TEST(a_visit_may_destroy_the_tree_that_it_walks)
+{
+    use_heap(f);
+    add_series(f->tree, 0, 1, 1000);
+    assert_int_equal(hbst_for_each(f->tree, 0, UINT64_MAX, destroy_and_stop, f->tree), 1);
+    f->tree = NULL;
+    assert_int_equal(hbst_barrier_all(), 0);
+    assert_int_equal(f->released, 1000);
+}
+
+static void destroy_inner_tree(void *tree, void *context)
+{
+    (void)context;
+    REQUIRE(hbst_destroy_later(tree) == 0 && hbst_barrier_all() == -EDEADLK);
+}
+
+static struct hbst *make_nest(struct fixture *f, unsigned depth)
+{
+    struct hbst *tree = NULL;
+    struct hbst_options options = f->options;
+    options.release = depth > 0 ? destroy_inner_tree : options.release;
+    REQUIRE(hbst_create(&tree, &options) == 0);
+    for (uint64_t key = 0; key < 3; key++)
+        REQUIRE(hbst_insert(tree, key, depth > 0 ? make_nest(f, depth - 1) : NULL, NULL) == 0);
+    return tree;
+}
+
+TEST(trees_of_trees_are_destroyed_from_their_releases)
+{
+    for (unsigned reclaimers = 3; reclaimers-- > 0;) {
+        use_reclaimers(f, reclaimers);
+        destroy_tree(f);
+        assert_int_equal(hbst_destroy_later(make_nest(f, 3)), 0);
+        assert_int_equal(hbst_barrier_all(), 0);
+        assert_int_equal(f->released, 81);
+        assert_int_equal(hbst_destroy(make_nest(f, 2)), 0);
+        assert_int_equal(hbst_barrier_all(), 0);
+        assert_int_equal(f->released, 81 + 27);
+    }
+}
+
+TEST(a_reclaimer_that_frees_the_last_tree_ends_by_itself)
+{
+    for (unsigned reclaimers = 4; reclaimers-- > 0;) {
+        use_reclaimers(f, reclaimers);
+        destroy_tree(f);
+        AWAIT(threads_named("hbst-reclaimer", NULL) == 0);
+        for (uint64_t round = 1; round <= 20; round++) {
+            struct hbst *last = make_tree(f);
+            add(last, 1);
+            assert_int_equal(hbst_destroy_later(last), 0);
+            if (round % 4 == 0)
+                AWAIT(f->released == round);
+        }
+        AWAIT(threads_named("hbst-reclaimer", NULL) == 0 && hbst_configure(NULL) == 0);
+    }
+}
+
+TEST(small_trees_destroyed_later_wait_for_no_reader)
+{
+    struct stalled_reader reader;
+    stall_reader(&reader, f->tree);
+    for (size_t i = 0; i < 1000; i++) {
+        struct hbst *small = make_tree(f);
+        add(small, i);
+        REQUIRE(hbst_destroy_later(small) == 0);
+    }
+    const size_t early = f->released;
+    resume_reader(&reader);
+    assert_int_equal(early, 0);
+    assert_int_equal(released_after_barrier(f), 1000);
+}
+
+/*
+ * Each function lingers until the other reclaimer has ended its pass, and then defers the next.
+ * That goes to the queue of its own thread's seat, which may well be the other's.
+ */
+struct chain {
+    struct hbst *tree;
+    atomic_uint links_left;
+};
+
+static void extend_chain(void *argument)
+{
+    struct chain *chain = argument;
+    linger();
+    if (chain->links_left > 1)
+        REQUIRE(hbst_defer(chain->tree, extend_chain, chain) == 0);
+    chain->links_left--;
+}
+
+static void start_chain(size_t index, void *argument)
+{
+    struct chain *chain = (struct chain *)argument + index;
+    REQUIRE(hbst_defer(chain->tree, extend_chain, chain) == 0);
+    nap(1000); /* the threads overlap, so that each has a seat of its own */
+}
+
+TEST(destroy_waits_for_what_one_reclaimer_defers_to_another)
+{
+    enum { CHAINS = 3 };
+    use_reclaimers(f, 2);
+    for (unsigned later = 0; later <= 1; later++) {
+        struct hbst *tree = make_tree(f);
+        struct chain chains[CHAINS] = {{tree, 3}, {tree, 3}, {tree, 3}};
+        run_threads(CHAINS, start_chain, chains);
+        assert_int_equal(later ? hbst_destroy_later(tree) | hbst_barrier_all() : hbst_destroy(tree),
+                         0);
+        for (size_t i = 0; i < CHAINS; i++)
+            assert_int_equal(chains[i].links_left, 0);
+    }
+    use_reclaimers(f, 0);
+}
+
+static void remove_own_key(size_t index, void *tree)
+{
+    take(tree, index);
+    nap(1000);
+}
+
+TEST(a_barrier_follows_a_destroyed_tree_through_every_reclaimer)
+{
+    use_reclaimers(f, 4);
+    for (size_t round = 1; round <= 20; round++) {
+        struct hbst *doomed = make_tree(f);
+        add_series(doomed, 0, 1, 10);
+        run_threads(4, remove_own_key, doomed);
+        assert_int_equal(hbst_destroy_later(doomed), 0);
+        assert_int_equal(released_after_barrier(f), 10 * round);
+    }
+    use_reclaimers(f, 0);
+}

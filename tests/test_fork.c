@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: MIT */
+/* Forks with no hooks, and with them beside threads that come and go. */
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include "flavors.h"
+#include "harness.h"
+
+TEST(a_fork_and_exec_works_from_a_read_section)
+{
+    add(f->tree, 1);
+    hbst_read_lock(f->tree);
+    take(f->tree, 1);
+    AWAIT(usage_of(f->tree).grace_period_ns > 0);
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(UNDER_QEMU ? 0 : execlp("true", "true", (char *)NULL));
+    hbst_read_unlock(f->tree);
+    assert_true(child_succeeded(child));
+    assert_int_equal(released_after_barrier(f), 1);
+}
+
+/* Neither TSan nor qemu-user can start a thread in the child of a process that has several. */
+#if !UNDER_TSAN && !UNDER_QEMU
+static pid_t fork_with_alarm(void)
+{
+    const pid_t child = fork();
+    if (child == 0)
+        alarm(60); /* a hung child must not outlive the test */
+    return child;
+}
+
+static _Noreturn void go_on_in_child(struct fixture *f, size_t stored)
+{
+    struct hbst *other = NULL;
+    add(f->tree, UINT64_MAX);
+    take(f->tree, UINT64_MAX);
+    REQUIRE(hbst_create(&other, &f->options) == 0 && hbst_destroy(other) == 0);
+    REQUIRE(hbst_destroy(f->tree) == 0 && f->released == stored + 1);
+    _exit(0);
+}
+
+/* Each fork meets the reclaimer at another point: starting, in a grace period, releasing. */
+static void fork_with_releases_pending(struct fixture *f, const struct rcu_flavor_struct *flavor)
+{
+    f->options.rcu = flavor;
+    for (unsigned round = 0; round < SCALED(100); round++) {
+        flavor->register_thread();
+        remake_tree(f);
+        add_series(f->tree, 0, 1, 20 * round);
+        take_series(f->tree, 0, 1, 20 * round);
+        flavor->thread_offline();
+        nap(round % 4 * 20);
+        const pid_t child = fork_with_alarm();
+        flavor->thread_online();
+        if (child == 0)
+            go_on_in_child(f, 20 * round);
+        destroy_tree(f);
+        flavor->unregister_thread();
+        assert_true(child_succeeded(child));
+    }
+}
+
+TEST(a_daemon_needs_no_hooks_under_any_flavor)
+{
+    fork_with_releases_pending(f, &urcu_bp_flavor);
+    fork_with_releases_pending(f, &urcu_memb_flavor);
+    fork_with_releases_pending(f, &urcu_qsbr_flavor);
+}
+
+TEST(a_child_is_alone_until_it_retires_something)
+{
+    add_series(f->tree, 0, 1, 10);
+    assert_int_equal(hbst_barrier(f->tree), 0);
+    const pid_t child = fork_with_alarm();
+    if (child == 0) {
+        REQUIRE(holds(f->tree, 5) && thread_count() == 1);
+        take(f->tree, 5);
+        AWAIT(f->released == 1);
+        _exit(0);
+    }
+    assert_true(child_succeeded(child));
+}
+
+static pthread_mutex_t needed_by_release = PTHREAD_MUTEX_INITIALIZER;
+
+static void release_under_lock(void *value, void *context)
+{
+    (void)value;
+    ((struct fixture *)context)->released++;
+    pthread_mutex_lock(&needed_by_release);
+    pthread_mutex_unlock(&needed_by_release);
+}
+
+TEST(a_fork_that_cannot_wait_for_a_release_goes_ahead_and_its_child_is_told)
+{
+    f->options.release = release_under_lock;
+    remake_tree(f);
+    add(f->tree, 1);
+    pthread_mutex_lock(&needed_by_release);
+    take(f->tree, 1);
+    AWAIT(f->released == 1);
+    const pid_t child = fork_with_alarm();
+    if (child == 0)
+        _exit(hbst_barrier(f->tree) != -EAGAIN || hbst_destroy(f->tree) != -EAGAIN);
+    pthread_mutex_unlock(&needed_by_release);
+    assert_true(child_succeeded(child));
+}
+
+TEST(the_hooks_work_through_pthread_atfork)
+{
+    add_series(f->tree, 0, 1, 100);
+    const pid_t host = fork_with_alarm(); /* since handlers cannot be taken back */
+    if (host == 0) {
+        REQUIRE(pthread_atfork(hbst_before_fork, hbst_after_fork_parent, hbst_after_fork_child) ==
+                0);
+        for (uint64_t key = 0; key < 20; key++) {
+            take(f->tree, key);
+            const pid_t child = fork_with_alarm();
+            if (child == 0)
+                go_on_in_child(f, 100);
+            REQUIRE(child_succeeded(child));
+        }
+        go_on_in_child(f, 100);
+    }
+    assert_true(child_succeeded(host));
+}
+
+#if !SANITIZED
+/* Chance finds a thread inside liburcu's locks once in thousands of forks. This keeps it there. */
+static _Thread_local bool dawdles;
+
+int pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    static _Atomic(__typeof__(&pthread_mutex_lock)) real;
+    if (real == NULL)
+        real =
+            __extension__(__typeof__(&pthread_mutex_lock)) dlsym(RTLD_NEXT, "pthread_mutex_lock");
+    const int result = real(mutex);
+    if (dawdles)
+        nap(200);
+    return result;
+}
+
+static void *look_once(void *tree)
+{
+    dawdles = true;
+    REQUIRE(holds(tree, 1));
+    return NULL;
+}
+
+static atomic_bool is_over;
+
+static void *keep_starting_threads(void *tree)
+{
+    while (!is_over)
+        join_thread(start_thread(look_once, tree));
+    return NULL;
+}
+
+TEST(a_child_of_the_hooks_can_start_threads_though_others_were_starting_and_ending)
+{
+    add(f->tree, 1);
+    is_over = false;
+    const pthread_t starter = start_thread(keep_starting_threads, f->tree);
+    for (unsigned round = 0; round < 200; round++) {
+        nap(round * 13 % 2000);
+        hbst_before_fork();
+        const pid_t child = fork();
+        if (child == 0) {
+            hbst_after_fork_child();
+            alarm(20);
+            join_thread(start_thread(look_once, f->tree));
+            _exit(0);
+        }
+        hbst_after_fork_parent();
+        REQUIRE(child_succeeded(child));
+    }
+    is_over = true;
+    join_thread(starter);
+}
+#endif
+#endif
