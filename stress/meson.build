@@ -105,7 +105,11 @@ stress_programs += executable(
   'user_program.c',
   dependencies: [harness_dep, hbst_dep],
 )
-executable('soak', 'soak.c', dependencies: [harness_dep, hbst_dep])
+alias_target(
+  'soak-programs',
+  executable('soak', 'soak.c', dependencies: [harness_dep, hbst_dep]),
+  executable('soak-idle', 'soak_idle.c', dependencies: [harness_dep, hbst_dep]),
+)
 
 foreach checker : ['history', 'ledger', 'level', 'linearize']
   selftest = executable(

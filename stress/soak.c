@@ -23,8 +23,6 @@ enum {
     PATIENCE_SECONDS = 120
 };
 
-#define MIB 1048576.0
-
 /* A thread changes only its own keys, so it knows exactly what it must find. */
 struct owner {
     struct hbst_entry entries[KEYS_PER_THREAD];
@@ -134,15 +132,6 @@ static void finish(struct subject *subject)
     REQUIRE(hbst_destroy(subject->tree) == 0);
     REQUIRE(atomic_load_explicit(&subject->unreleased, memory_order_relaxed) == 0);
     flavor_leave(subject->flavor);
-}
-
-static size_t resident_bytes(void)
-{
-    size_t pages = 0;
-    FILE *file = fopen("/proc/self/statm", "re");
-    REQUIRE(file != NULL && fscanf(file, "%*u %zu", &pages) == 1);
-    fclose(file);
-    return pages * (size_t)sysconf(_SC_PAGESIZE);
 }
 
 int main(int argc, char **argv)

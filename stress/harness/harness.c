@@ -134,3 +134,12 @@ void team_run(const struct flavor *flavor, unsigned count, work_fn *work, void *
     flavor->rcu->thread_online();
     pthread_barrier_destroy(&team.gate);
 }
+
+size_t resident_bytes(void)
+{
+    size_t pages = 0;
+    FILE *file = fopen("/proc/self/statm", "re");
+    REQUIRE(file != NULL && fscanf(file, "%*u %zu", &pages) == 1);
+    fclose(file);
+    return pages * (size_t)sysconf(_SC_PAGESIZE);
+}

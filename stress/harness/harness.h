@@ -22,6 +22,9 @@ void fail_on(const char *fault);
 
 double seconds_now(void);
 
+#define MIB 1048576.0
+size_t resident_bytes(void);
+
 /* Reads a whole decimal number, or ends the process with status 2. */
 uint64_t parse_number(const char *text);
 
