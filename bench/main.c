@@ -16,6 +16,7 @@ static const char usage[] =
     "  targets  the comparisons that have a target, at 4M and 10M keys, and the worst keys\n"
     "  life     traversal, draining, a sliding window and shrinking\n"
     "  full     all peers and workloads, from 1K to 10M keys and from 1 to 64 threads\n"
+    "  heap     the library's own heap against jemalloc and mimalloc\n"
     "  huge     100M keys\n"
     "  smoke    everything at a tiny size, for its checks alone\n"
     "\n"
@@ -25,6 +26,7 @@ static const char usage[] =
     "                ycsb_a_zipf ... ycsb_f_zipf scan_after_puts churn pop drain shrink pause\n"
     "                load insert_rising get_rising window\n"
     "  --peers=      hbst released binary tbb cds btree judy rbtree bst lfht ck_ht flat\n"
+    "                jemalloc jemalloc_huge mimalloc mimalloc_huge\n"
     "  --keys=       random dense timestamp tied files\n"
     "  --sizes=      such as 1000,100K,4M; a file is always used whole\n"
     "  --threads=    such as 1,2,64; cores; scaling (powers of two up to 64)\n"
@@ -40,15 +42,20 @@ struct command {
     bool selects;
 };
 
-/* malloc asks for huge pages, as hbst's pool does, only if told to before the program starts. */
+/*
+ * malloc asks for huge pages, as hbst's heap does, only if told to before the program starts. The
+ * same goes for the room that jemalloc needs for its thread-local data, if it is to be loaded
+ * later.
+ */
+#define TUNABLES "glibc.malloc.hugetlb=1:glibc.rtld.optional_static_tls=8192"
+
 static void restart_with_huge_pages(char **argv)
 {
     const char *tunables = getenv("GLIBC_TUNABLES");
     if (tunables && strstr(tunables, "glibc.malloc.hugetlb="))
         return;
     char *extended, program[4096] = "";
-    if (asprintf(&extended, "%s%sglibc.malloc.hugetlb=1", tunables ? tunables : "",
-                 tunables ? ":" : "") >= 0 &&
+    if (asprintf(&extended, "%s%s" TUNABLES, tunables ? tunables : "", tunables ? ":" : "") >= 0 &&
         setenv("GLIBC_TUNABLES", extended, 1) == 0 &&
         readlink("/proc/self/exe", program, sizeof program - 1) > 0)
         execv(program, argv);

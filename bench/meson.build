@@ -27,7 +27,7 @@ candidate_peers = {
   'flat': ['flat.cc', [dependency('absl_flat_hash_map', kwargs: optional)]],
 }
 
-peer_sources = files('peers/hbst.c', 'peers/list.c')
+peer_sources = files('peers/allocators.c', 'peers/hbst.c', 'peers/list.c')
 peer_deps = []
 peer_names = ['hbst', 'binary']
 # scripts/bench builds it there, from the project's history.
@@ -36,6 +36,11 @@ bench_args += '-DRELEASED_LIBRARY="@0@"'.format(released_library)
 if import('fs').exists(released_library)
   peer_names += 'released'
 endif
+foreach name : ['jemalloc', 'mimalloc']
+  if cc.find_library(name, required: false).found()
+    peer_names += [name, name + '_huge']
+  endif
+endforeach
 foreach name, peer : candidate_peers
   found = true
   foreach dep : peer[1]

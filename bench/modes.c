@@ -7,6 +7,8 @@
 #include <string.h>
 
 #define SHAPES "hbst,binary"
+#define INDEXES SHAPES ",tbb,cds,btree,judy,rbtree,bst,lfht,ck_ht,flat"
+#define HEAPS "hbst,jemalloc,jemalloc_huge,mimalloc,mimalloc_huge"
 #define LEADERS "hbst,btree,judy,flat"
 #define CONCURRENT "hbst,tbb,cds,btree,judy,lfht,ck_ht"
 #define FAIR "random,dense,timestamp,files"
@@ -15,9 +17,9 @@
 #define YCSB_ZIPF "ycsb_a_zipf,ycsb_b_zipf,ycsb_c_zipf,ycsb_d_zipf,ycsb_e_zipf,ycsb_f_zipf"
 
 static const struct selection quick[] = {
-    {"insert,memory,get,get_many,floor,scan,churn,pop", "all", "random,files", "1M", "1"},
+    {"insert,memory,get,get_many,floor,scan,churn,pop", INDEXES, "random,files", "1M", "1"},
     {"insert,memory,get,get_many,scan", LEADERS, "dense,timestamp", "1M", "1"},
-    {"get", "all", "random", "1K,10K,100K", "1"},
+    {"get", INDEXES, "random", "1K,10K,100K", "1"},
     {"insert_rising,load", "hbst,btree,judy", FAIR, "1M", "1"},
     {"ycsb_a", "hbst,tbb,btree,lfht", "random,files", "1M", "1,2,64"},
     {YCSB_ZIPF, "hbst,tbb,btree,lfht", "random", "1M", "cores"},
@@ -48,11 +50,17 @@ static const struct selection life[] = {
 };
 
 static const struct selection full[] = {
-    {"insert,memory,get,get_many", "all", "random,files", "1K,10K,100K,1M,10M", "1"},
-    {"floor,scan,churn,pop,load,insert_rising", "all", "random,files", "1M", "1"},
+    {"insert,memory,get,get_many", INDEXES, "random,files", "1K,10K,100K,1M,10M", "1"},
+    {"floor,scan,churn,pop,load,insert_rising", INDEXES, "random,files", "1M", "1"},
     {"get,ycsb_a,churn,pop", CONCURRENT, "random", "1M", "scaling"},
     {YCSB "," YCSB_ZIPF, CONCURRENT, "random", "1M", "cores"},
     {"insert,get,insert_rising,get_rising", PAPER, "random", "10K,1M", "1"},
+    {0},
+};
+
+static const struct selection heap[] = {
+    {"insert,get,churn,shrink", HEAPS, "random", "4M", "1"},
+    {"ycsb_a", HEAPS, "random", "4M", "2"},
     {0},
 };
 
@@ -73,6 +81,7 @@ const struct mode *mode_named(const char *name)
     static const struct mode modes[] = {
         {"quick", {0.05, 5}, quick}, {"targets", {0.05, 11}, targets}, {"life", {0.05, 5}, life},
         {"full", {0.05, 7}, full},   {"huge", {0.1, 11}, huge},        {"smoke", {1e-4, 2}, smoke},
+        {"heap", {0.05, 11}, heap},
     };
     for (size_t i = 0; i < COUNT_OF(modes); i++)
         if (strcmp(modes[i].name, name) == 0)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Both shapes of hbst, and the last release's wide one: shared libraries with default options. */
+/* Both shapes of hbst, the wide one on other allocators, and the last release's: all shared. */
+#include "allocators.h"
 #include "peer.h"
 #include "system.h"
 
@@ -16,8 +17,10 @@ typedef struct hbst peer_index;
 #define EACH_CALL(X)                                                                               \
     X(create)                                                                                      \
     X(destroy)                                                                                     \
-    X(barrier) X(count) X(get) X(get_many) X(insert) X(put) X(remove) X(floor) X(ceiling)          \
-        X(pop_first) X(for_each) X(scan) X(load) X(compact) X(get_stats)
+    X(barrier)                                                                                     \
+    X(count)                                                                                       \
+    X(get) X(get_many) X(insert) X(put) X(remove) X(floor) X(ceiling) X(pop_first) X(for_each)     \
+        X(scan) X(load) X(compact) X(get_stats)
 #define DECLARE(call) __typeof__(hbst_##call) *(call);
 #define LINKED(call) hbst_##call,
 #define LOAD(call)                                                                                 \
@@ -33,10 +36,11 @@ static void require(int result, const char *call)
         die("%s: %s", call, strerror(-result));
 }
 
-static void *create(enum hbst_shape shape)
+static void *create(enum hbst_shape shape, const struct hbst_allocator *allocator)
 {
     struct hbst_options options = HBST_OPTIONS_INIT;
     options.shape = shape;
+    options.allocator = allocator;
     struct hbst *tree = NULL;
     require(library.create(&tree, &options), "hbst_create");
     return tree;
@@ -44,12 +48,12 @@ static void *create(enum hbst_shape shape)
 
 static void *create_wide(void)
 {
-    return create(HBST_WIDE);
+    return create(HBST_WIDE, NULL);
 }
 
 static void *create_binary(void)
 {
-    return create(HBST_BINARY);
+    return create(HBST_BINARY, NULL);
 }
 
 static void *create_released(void)
@@ -59,7 +63,7 @@ static void *create_released(void)
     if (handle == NULL)
         die("%s", dlerror());
     EACH_CALL(LOAD)
-    return create(HBST_WIDE);
+    return create(HBST_WIDE, NULL);
 }
 
 static void peer_destroy(void *tree)
@@ -178,3 +182,18 @@ static size_t peer_node_bytes(void *tree)
 DEFINE_PEER(hbst, create_wide);
 DEFINE_PEER(released, create_released);
 DEFINE_PEER(binary, create_binary);
+
+#define DEFINE_HOOKED_PEER(name, load, pages)                                                      \
+    static void *create_on_##name(void)                                                            \
+    {                                                                                              \
+        static struct hbst_allocator allocator;                                                    \
+        if (allocator.allocate == NULL)                                                            \
+            allocator = load(pages);                                                               \
+        return create(HBST_WIDE, &allocator);                                                      \
+    }                                                                                              \
+    DEFINE_PEER(name, create_on_##name)
+
+DEFINE_HOOKED_PEER(jemalloc, load_jemalloc, SMALL_PAGES);
+DEFINE_HOOKED_PEER(jemalloc_huge, load_jemalloc, HUGE_PAGES);
+DEFINE_HOOKED_PEER(mimalloc, load_mimalloc, SMALL_PAGES);
+DEFINE_HOOKED_PEER(mimalloc_huge, load_mimalloc, HUGE_PAGES);

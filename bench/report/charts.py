@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from . import tables
-from .results import PEERS, SHAPES, UNORDERED, Case, count, figure, key_set_name
+from .results import INDEXES, PEERS, SHAPES, UNORDERED, Case, count, figure, key_set_name
 
 matplotlib.rcParams.update(
     {
@@ -20,11 +20,10 @@ matplotlib.rcParams.update(
 
 COLORS = dict(
     zip(
-        PEERS,
+        INDEXES,
         [
             "#0b5fd0",
             "#56b4e9",
-            "#7fa6d9",
             "#d55e00",
             "#e69f00",
             "#009e73",
@@ -100,7 +99,7 @@ def lookups(results):
     if not cases:
         return None
     rate = tables.throughput(results)
-    peers = [peer for peer in PEERS if peer == "hbst" or peer not in SHAPES]
+    peers = [peer for peer in INDEXES if peer == "hbst" or peer not in SHAPES]
     peers = [peer for peer in peers if all(rate(case._replace(peer=peer)) for case in cases)]
     peers.sort(
         key=lambda peer: (peer != "hbst", peer in UNORDERED, -rate(cases[0]._replace(peer=peer)))
@@ -145,7 +144,7 @@ def sizes(results):
     for axes, workload in zip(all_axes, ("get", "insert")):
         draw_lines(
             axes,
-            PEERS,
+            INDEXES,
             lambda peer: [(n, results.get(Case(workload, "random", n, peer))) for n in ticks],
         )
         axes.set_title(workload)

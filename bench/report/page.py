@@ -81,6 +81,8 @@ def update(results, docs):
             table(tables.traversal),
             table(tables.by_tenth),
         ],
+        "heaps": [table(tables.heaps)],
+        "tied": [table(tables.tied)],
         "shrinking": [table(tables.shrinking)],
     }
 

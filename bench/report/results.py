@@ -21,6 +21,14 @@ PEERS = {
     "ck_ht": "ck_ht",
     "flat": "absl::flat_hash_map",
 }
+HEAPS = {
+    "jemalloc": "hbst on jemalloc",
+    "jemalloc_huge": "hbst on jemalloc, huge pages",
+    "mimalloc": "hbst on mimalloc",
+    "mimalloc_huge": "hbst on mimalloc, huge pages",
+}
+INDEXES = [peer for peer in PEERS if peer != "released"]
+PEERS |= HEAPS
 SHAPES = ["hbst", "binary"]
 UNORDERED = ["lfht", "ck_ht", "flat"]
 NAME = re.compile(r"(\w+)/([^/]+)/(\d+)/(\w+)/threads:(\d+)")

@@ -1,6 +1,6 @@
 """Each function gives a table as rows of strings, heading first."""
 
-from .results import PEERS, SHAPES, Case, count, figure, key_set_name
+from .results import HEAPS, INDEXES, PEERS, SHAPES, Case, count, figure, key_set_name
 
 OPERATIONS = ["get", "get_many", "floor", "scan", "insert", "insert_rising", "load", "churn", "pop"]
 YCSB = [f"ycsb_{letter}{skew}" for letter in "abcdef" for skew in ("", "_zipf")]
@@ -15,7 +15,7 @@ def tidy(table):
     return [[row[i] for i in kept] for row in table[:1] + body] if body else []
 
 
-def by_peer(corner, labelled_cases, value, peers=PEERS):
+def by_peer(corner, labelled_cases, value, peers=INDEXES):
     """A row for each case, and a column for each peer."""
     rows = [
         [label] + [figure(value(case._replace(peer=peer))) for peer in peers]
@@ -90,7 +90,7 @@ def latency(results):
         return " / ".join(f"{value:,.0f}" for value in values) if values[0] else ""
 
     heading = [f"{c.workload}, {key_set_name(c.keys, c.size)}, on {c.threads}" for c in columns]
-    rows = [[name] + [cell(c._replace(peer=peer)) for c in columns] for peer, name in PEERS.items()]
+    rows = [[PEERS[peer]] + [cell(c._replace(peer=peer)) for c in columns] for peer in INDEXES]
     return tidy([["ns: p50 / p99 / p99.9"] + heading] + rows)
 
 
@@ -146,6 +146,8 @@ def shrinking(results):
         ]
     ]
     for case in sorted(results.cases(workload="shrink"), reverse=True):
+        if case.peer in HEAPS:
+            continue
         fresh = results.get(case, "bytes_fresh")
         ratios = [results.get(case, f"bytes_{state}") / fresh for state in ("thinned", "compacted")]
         resident = [
@@ -156,10 +158,38 @@ def shrinking(results):
     return tidy(table)
 
 
+def heaps(results):
+    """The wide shape on its own heap, and on others through the allocator hook."""
+    key_set = results.best_covered(workload="shrink", peer="jemalloc")
+    if not key_set:
+        return []
+    timed = [("insert", 1), ("get", 1), ("churn", 1), ("ycsb_a", 2)]
+    states = ["full", "thinned", "idled", "compacted"]
+    heading = [f"time: {timed[0][0]}", *(workload for workload, _ in timed[1:])]
+    table = [[key_set_name(*key_set), *heading, f"MB resident: {states[0]}", *states[1:]]]
+    for peer in ["hbst", *HEAPS]:
+        ours = [Case(workload, *key_set, threads=threads) for workload, threads in timed]
+        times = [results.speedup(case, case._replace(peer=peer)) for case in ours]
+        sizes = [results.get(Case("shrink", *key_set, peer), f"resident_{s}") for s in states]
+        table.append([PEERS[peer], *map(figure, times + [size and size / 1e6 for size in sizes])])
+    return tidy(table)
+
+
+def tied(results):
+    """What the worst keys cost, beside random ones of the same number."""
+    size = max(results.values("size", keys="tied"), default=None)
+    columns = [(keys, peer) for peer in ("hbst", "btree") for keys in ("random", "tied")]
+    table = [[f"ns, {count(size or 0)} keys"] + [f"{PEERS[p]}: {keys}" for keys, p in columns]]
+    for workload in results.values("workload", keys="tied"):
+        times = [results.get(Case(workload, keys, size, peer)) for keys, peer in columns]
+        table.append([workload, *map(figure, times)])
+    return tidy(table)
+
+
 def defeats(results):
     """For each peer, the workloads on which it is ever faster than the wide shape."""
     table = [["peer", "workload (comparisons that it wins, and its greatest lead)"]]
-    for peer in (peer for peer in PEERS if peer not in SHAPES):
+    for peer in (peer for peer in INDEXES if peer not in SHAPES):
         found = []
         for workload in results.values("workload", peer=peer):
             cases = results.cases(workload=workload, peer=peer) if workload != "memory" else []

@@ -48,6 +48,7 @@ def summary(results):
         tables.memory(results),
         tables.by_tenth(results),
         tables.shrinking(results),
+        tables.heaps(results),
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}")),
     ]
     parts = ["\n".join([heading] + lines)] if lines else []

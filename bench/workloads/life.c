@@ -5,7 +5,12 @@
 #include "stream.h"
 #include "subject.h"
 
+#include <unistd.h>
+
 enum { TENTHS = 10, WINDOW_KEYS = 10000, WINDOW_STEPS = 2048, SURVIVOR_SHARE = 100 };
+
+/* jemalloc takes 10 s to give back what is free. */
+enum { IDLE_SECONDS = 10, KEYS_WORTH_IDLING = 2000000 };
 
 void measure_traversal(struct subject *subject, const struct trial *trial, struct outcome *outcome)
 {
@@ -106,6 +111,8 @@ void measure_shrink(struct subject *subject, const struct trial *trial, struct o
     }
     cost_stop(&outcome->cost, trial->size - survivors);
     weigh(subject, survivors, "thinned", outcome);
+    sleep(trial->size >= KEYS_WORTH_IDLING ? IDLE_SECONDS : 0);
+    weigh(subject, survivors, "idled", outcome);
 
     if (!subject->peer->compact(subject->index))
         die("%s failed to compact", subject->peer->name);
