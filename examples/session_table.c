@@ -81,7 +81,9 @@ static void *serve(void *seed)
 
         if (time % SWEEP_EVERY == 0 && hbst_for_each(sessions, 0, UINT64_MAX, expire, &time) != 0)
             errx(EXIT_FAILURE, "cannot expire sessions");
-        urcu_qsbr_quiescent_state(); /* the host's own duty: hbst does not announce one for it */
+        /* The host's own duty: a quiescent state, which also waits if releases are far behind. */
+        if (hbst_keep_pace(sessions) != 0)
+            errx(EXIT_FAILURE, "cannot keep pace");
     }
     urcu_qsbr_unregister_thread();
     return NULL;

@@ -30,6 +30,38 @@ TEST(storing_the_same_pointer_again_releases_nothing)
     assert_int_equal(f->released, 1);
 }
 
+static void drop_reference(void *references, void *context)
+{
+    (void)context;
+    atomic_fetch_sub((atomic_int *)references, 1);
+}
+
+/* The recipe in docs/guide.md. */
+static int put_shared(struct hbst *tree, uint64_t key, atomic_int *references)
+{
+    void *old = NULL;
+    atomic_fetch_add(references, 1);
+    const int result = hbst_put(tree, key, (void *)references, &old);
+    if (result < 0 || (result == 1 && old == references))
+        atomic_fetch_sub(references, 1);
+    return result;
+}
+
+TEST(counted_references_balance_though_a_pointer_is_put_twice)
+{
+    atomic_int first = 1, second = 1;
+    f->options.release = drop_reference;
+    f->options.key_bits = 8;
+    remake_tree(f);
+    assert_int_equal(put_shared(f->tree, 1, &first), 0);
+    assert_int_equal(put_shared(f->tree, 1, &first), 1);
+    assert_int_equal(put_shared(f->tree, 2, &first), 0);
+    assert_int_equal(put_shared(f->tree, 2, &second), 1);
+    assert_int_equal(put_shared(f->tree, 256, &second), -ERANGE);
+    destroy_tree(f);
+    assert_true(first == 1 && second == 1);
+}
+
 TEST(one_pointer_under_two_keys_is_released_twice)
 {
     assert_int_equal(hbst_insert(f->tree, 1, f, NULL), 0);

@@ -186,8 +186,7 @@ int range_table_load(struct range_table *table, const struct range *ranges, size
         *dropped_edits = table->edits;
         table->edits = 0;
         pthread_mutex_unlock(&table->writer);
-        hbst_barrier(tree); /* readers may still be in the old tree: wait for them to leave */
     }
-    hbst_destroy(tree);
+    hbst_destroy_later(tree); /* readers may still be in the old tree */
     return error;
 }
