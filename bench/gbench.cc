@@ -17,8 +17,7 @@ struct gbench_state {
 namespace
 {
 
-/* Carries a benchmark's own CPU time to the reporters, since the library offers no way to set it.
- */
+/* Carries a benchmark's own CPU time to the reporters, as the library cannot set it. */
 const char cpu_counter[] = "cpu_seconds";
 
 /* Joins the library's runs, one for each stage, into one report. */

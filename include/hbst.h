@@ -423,8 +423,7 @@ struct hbst_cursor {
 void hbst_cursor_init(struct hbst_cursor *cursor, const struct hbst *tree, uint64_t low,
                       uint64_t high);
 
-/** Makes the cursor's next step find the nearest key of its range >= key (next) or <= key (prev).
- */
+/** Makes the next step find the nearest key of the range >= key (next) or <= key (prev). */
 void hbst_cursor_seek(struct hbst_cursor *cursor, uint64_t key);
 
 /**

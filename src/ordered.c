@@ -49,8 +49,7 @@ static bool is_overdue(int64_t began_at, size_t visits)
            coarse_now_ns() - began_at > LONGEST_SECTION;
 }
 
-/* A visit that stops the walk may have destroyed the tree, which then lasts only for this section.
- */
+/* A visit that stops the walk may have destroyed the tree, which lasts out this section. */
 static int visit_batch(struct walk *walk)
 {
     const struct hbst *tree = walk->tree;

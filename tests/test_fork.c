@@ -44,13 +44,13 @@ static _Noreturn void go_on_in_child(struct fixture *f, size_t stored)
 static void fork_with_releases_pending(struct fixture *f, const struct rcu_flavor_struct *flavor)
 {
     f->options.rcu = flavor;
-    for (unsigned round = 0; round < SCALED(100); round++) {
+    for (size_t round = 0; round < SCALED(100); round++) {
         flavor->register_thread();
         remake_tree(f);
         add_series(f->tree, 0, 1, 20 * round);
         take_series(f->tree, 0, 1, 20 * round);
         flavor->thread_offline();
-        nap(round % 4 * 20);
+        nap((unsigned)round % 4 * 20);
         const pid_t child = fork_with_alarm();
         flavor->thread_online();
         if (child == 0)

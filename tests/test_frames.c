@@ -32,7 +32,7 @@ TEST(a_key_that_differs_in_any_one_bit_is_told_apart)
         add_keys(f->tree, KEYS(base, base ^ BIT(spanned)));
         for (unsigned bit = 0; bit < 64; bit++) {
             const uint64_t key = base ^ BIT(bit);
-            struct hbst_entry below, above;
+            struct hbst_entry below = {0}, above = {0};
             if (bit == spanned)
                 continue;
             assert_false(hbst_get(f->tree, key, NULL));

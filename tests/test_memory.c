@@ -72,7 +72,7 @@ TEST(what_a_stalled_reader_piles_up_is_shown_and_then_goes_back)
     assert_true(stalled.heap_bytes >= stalled.pending_bytes + stalled.queue_bytes);
     if (RESIDENT_SIZE_IS_OURS) {
         assert_in_range(stalled.pending_bytes + stalled.queue_bytes, grown * 3 / 4, grown);
-        AWAIT(resident_bytes() < before + 2 * MB);
+        AWAIT(resident_bytes() < before + (size_t)2 * MB);
     }
     assert_int_equal(released_after_barrier(f), COUNT);
 }

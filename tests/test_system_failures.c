@@ -40,7 +40,8 @@ static bool should_fail(void *caller)
         return false;
     failures_left--;
     errno = ENOMEM;
-    return has_failed = true;
+    has_failed = true;
+    return true;
 }
 
 #define FAILS should_fail(__builtin_return_address(0))

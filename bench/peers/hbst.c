@@ -12,15 +12,12 @@
 
 typedef struct hbst peer_index;
 
-/* Each peer has a process of its own, so one table serves both libraries, and one loop times both.
- */
-#define EACH_CALL(X)                                                                               \
-    X(create)                                                                                      \
-    X(destroy)                                                                                     \
-    X(barrier)                                                                                     \
-    X(count)                                                                                       \
-    X(get) X(get_many) X(insert) X(put) X(remove) X(floor) X(ceiling) X(pop_first) X(for_each)     \
-        X(scan) X(load) X(compact) X(get_stats)
+/* Each peer has its own process, so one table and one loop serve both libraries. */
+/* clang-format off */
+#define EACH_CALL(X) \
+    X(create) X(destroy) X(barrier) X(count) X(get) X(get_many) X(insert) X(put) X(remove) \
+    X(floor) X(ceiling) X(pop_first) X(for_each) X(scan) X(load) X(compact) X(get_stats)
+/* clang-format on */
 #define DECLARE(call) __typeof__(hbst_##call) *(call);
 #define LINKED(call) hbst_##call,
 #define LOAD(call)                                                                                 \

@@ -65,12 +65,12 @@ static double find_rate(struct subject *subject, const struct trial *trial)
 /* Twice over, since a put of the value that a key has already may change nothing. */
 static void rewrite_all(const struct subject *subject)
 {
-    for (size_t i = 0; i < 2 * subject->keys->count; i++) {
-        const struct op put = {.stamp = (uint8_t)(FIRST_STAMP + (i < subject->keys->count))};
-        const uint64_t *key = &subject->keys->shuffled[i % subject->keys->count];
-        subject_run(subject, (struct batch){OP_PUT, key, &put, 1, NULL});
+    for (int stamp = FIRST_STAMP + 1; stamp >= FIRST_STAMP; stamp--) {
+        const struct op put = {.stamp = (uint8_t)stamp};
+        for (size_t i = 0; i < subject->keys->count; i++)
+            subject_run(subject,
+                        (struct batch){OP_PUT, &subject->keys->shuffled[i], &put, 1, NULL});
     }
-    subject_settle(subject, subject->keys->count);
 }
 
 void measure_mix(struct subject *subject, const struct trial *trial, struct outcome *outcome)

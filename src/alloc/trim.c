@@ -90,8 +90,7 @@ static bool is_worth_trimming(const struct chunk *chunk)
 void hbst_heap_trim(struct heap *heap, enum load load)
 {
     pthread_mutex_lock(&heap->lock);
-    /* Holes smaller than a page are a surplus that stays. A busy heap does not look at them again.
-     */
+    /* Holes smaller than a page are a surplus that stays. A busy heap ignores them. */
     if (load == HEAP_IDLE || heap->freed_bytes > heap->used_bytes / 16) {
         heap->freed_bytes = 0;
         struct chunk *chunk, *next;

@@ -126,8 +126,7 @@ void hbst_binary_tidy(struct writer *writer, uint64_t key, bool may_be_lazy)
         continue;
 }
 
-/* Of the nodes on the path to key, copies those that a rising compaction meets for the first time.
- */
+/* Copies those nodes on key's path that a rising compaction meets for the first time. */
 static void move_nodes(struct writer *writer, uint64_t key)
 {
     struct path path;

@@ -47,8 +47,7 @@ struct shape {
     uint64_t (*get_batch)(const struct hbst *tree, const uint64_t *keys, size_t count,
                           void **values);
     void (*scan)(const struct hbst *tree, struct scan *scan);
-    /* The first entry of a range that is not empty, at one instant. Leaves *entry if there is none.
-     */
+    /* The first entry of a non-empty range, at one instant. Leaves *entry if there is none. */
     bool (*nearest)(const struct hbst *tree, const struct range *range, struct hbst_entry *entry);
     int (*depth)(const struct hbst *tree, uint64_t key);
 

@@ -47,8 +47,7 @@ struct writer {
 
 struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest);
 
-/* The calling thread's writer, which may be the guest, filled in. Returns NULL if memory is short.
- */
+/* The caller's writer, which may be the guest, filled in. Returns NULL if memory is short. */
 static ALWAYS_INLINE struct writer *tree_writer(struct hbst *tree, struct writer *guest)
 {
     const struct seat *seat = hbst_self.seat;

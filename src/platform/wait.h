@@ -62,7 +62,7 @@ static inline void futex_wake_all(_Atomic uint32_t *word)
 static inline void back_off(unsigned losses)
 {
     enum { FIRST_SPINS = 32, MOST_DOUBLINGS = 7 };
-    ck_backoff_t spins = FIRST_SPINS << MIN(losses, MOST_DOUBLINGS);
+    ck_backoff_t spins = (ck_backoff_t)FIRST_SPINS << MIN(losses, MOST_DOUBLINGS);
     ck_backoff_eb(&spins);
 }
 

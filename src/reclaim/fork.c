@@ -53,7 +53,7 @@ static void resume_parent_unasked(void)
 
 static void forget_other_threads(void)
 {
-    hbst_gate_reset_in_child();
+    hbst_gate_reset_in_child(hbst_self.memberships != NULL);
     hbst_readers_forget_others();
     hbst_domains_forget_threads(hbst_self.fork == FORK_UNPREPARED);
     hbst_watch_main_thread();
@@ -67,8 +67,7 @@ static void resume_child_unasked(void)
         forget_other_threads();
 }
 
-/* Callbacks, and the readers that a grace period waits for, may need any of the locks that follow.
- */
+/* Callbacks, and the readers that a grace period waits for, may need the locks taken here. */
 void hbst_before_fork(void)
 {
     if (hbst_self.fork != FORK_AT_REST)

@@ -1,49 +1,62 @@
+/*
+ * Not a pthread rwlock, which a forked child can neither unlock nor, under TSan, set up afresh.
+ * All accesses are sequentially consistent, and each pairs with the change before it.
+ */
 #include "reclaim/gate.h"
 
 #include "platform/wait.h"
 
-#include <pthread.h>
-
-static pthread_rwlock_t gate = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
-
-_Atomic uint32_t hbst_gate_closers;
+_Atomic uint32_t hbst_gate;
 
 void hbst_gate_enter(void)
 {
-    pthread_rwlock_rdlock(&gate);
+    for (;;) {
+        uint32_t seen = atomic_load(&hbst_gate);
+        if ((seen & GATE_CLOSED) != 0)
+            futex_wait(&hbst_gate, seen, FOREVER);
+        else if (atomic_compare_exchange_weak(&hbst_gate, &seen, seen + 1))
+            return;
+    }
 }
 
 void hbst_gate_leave(void)
 {
-    pthread_rwlock_unlock(&gate);
+    if (atomic_fetch_sub(&hbst_gate, 1) == GATE_CLOSED + 1)
+        futex_wake_all(&hbst_gate);
 }
 
-static int lock_within(int64_t timeout_ns)
+/* Returns false if the deadline has passed. */
+static bool await_change(uint32_t seen, int64_t deadline)
 {
-    struct timespec end;
-    clock_gettime(CLOCK_REALTIME, &end);
-    const int64_t ns = end.tv_nsec + timeout_ns;
-    end = (struct timespec){end.tv_sec + ns / SECOND, ns % SECOND};
-    return pthread_rwlock_timedwrlock(&gate, &end);
+    const int64_t left = deadline == FOREVER ? SECOND : deadline - now_ns();
+    if (left > 0)
+        futex_wait(&hbst_gate, seen, left);
+    return left > 0;
 }
 
 bool hbst_gate_close(int64_t timeout_ns)
 {
-    atomic_fetch_add_explicit(&hbst_gate_closers, 1, memory_order_relaxed);
-    const int error =
-        timeout_ns == FOREVER ? pthread_rwlock_wrlock(&gate) : lock_within(timeout_ns);
-    atomic_fetch_sub_explicit(&hbst_gate_closers, 1, memory_order_relaxed);
-    return error == 0;
+    const int64_t deadline = timeout_ns == FOREVER ? FOREVER : now_ns() + timeout_ns;
+    uint32_t seen;
+    while (((seen = atomic_fetch_or(&hbst_gate, GATE_CLOSED)) & GATE_CLOSED) != 0)
+        if (!await_change(seen, deadline)) /* another fork has closed it */
+            return false;
+    while ((seen = atomic_load(&hbst_gate)) != GATE_CLOSED) {
+        if (!await_change(seen, deadline)) {
+            hbst_gate_open();
+            return false;
+        }
+    }
+    return true;
 }
 
 void hbst_gate_open(void)
 {
-    pthread_rwlock_unlock(&gate);
+    atomic_fetch_and(&hbst_gate, ~GATE_CLOSED);
+    futex_wake_all(&hbst_gate);
 }
 
-/* The child's copy names its holder by a thread ID of the parent's, and counts lost waiters. */
-void hbst_gate_reset_in_child(void)
+void hbst_gate_reset_in_child(bool is_inside)
 {
-    gate = (pthread_rwlock_t)PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
-    atomic_store_explicit(&hbst_gate_closers, 0, memory_order_relaxed);
+    atomic_store_explicit(&hbst_gate, is_inside, memory_order_relaxed);
 }

@@ -1,5 +1,4 @@
-/* Reclaimers work inside the gate, and a fork closes it: so it finds each item done or not begun.
- */
+/* Reclaimers work inside the gate. A fork closes it, and so finds no item half done. */
 #ifndef HBST_RECLAIM_GATE_H
 #define HBST_RECLAIM_GATE_H
 
@@ -13,13 +12,16 @@ void hbst_gate_leave(void);
 /* Waits for all inside to leave, for so long or FOREVER. Returns false if some are still there. */
 bool hbst_gate_close(int64_t timeout_ns);
 void hbst_gate_open(void);
-void hbst_gate_reset_in_child(void);
+void hbst_gate_reset_in_child(bool is_inside);
 
-extern _Atomic uint32_t hbst_gate_closers; /* only a hint, so relaxed */
+/* The number of threads inside, and this bit. */
+#define GATE_CLOSED (UINT32_C(1) << 31)
+extern _Atomic uint32_t hbst_gate;
 
+/* Only a hint, so relaxed. */
 static inline bool gate_is_closing(void)
 {
-    return atomic_load_explicit(&hbst_gate_closers, memory_order_relaxed) > 0;
+    return (atomic_load_explicit(&hbst_gate, memory_order_relaxed) & GATE_CLOSED) != 0;
 }
 
 #endif

@@ -58,7 +58,7 @@ static void dispose_batch(struct reclaimer *reclaimer, struct queue *queue)
     begin_callbacks(reclaimer);
     do {
         const struct retired item = hbst_queue_pop(queue);
-        if (item.owner != owner) {
+        if (batch.items == 0 || item.owner != owner) {
             credit(owner, of_owner);
             owner = item.owner;
             of_owner = (struct amount){0};

@@ -7,8 +7,7 @@
 #include "core/get.h"
 #include "wide/wide.h"
 
-/* The lookup takes effect where state is loaded, or if the bucket is retired by then, just before.
- */
+/* The lookup takes effect where state is loaded, or just before the bucket was retired. */
 static bool search_bucket(link_t link, uint64_t key, void **value)
 {
     if (link_is_empty(link))
@@ -27,8 +26,7 @@ static bool search_bucket(link_t link, uint64_t key, void **value)
     return slot != NO_SLOT;
 }
 
-/* Misses a key whose hash had to make way for FREE_HASH, which saves the others two instructions.
- */
+/* Misses a key whose hash had to make way for FREE_HASH, to save the rest two instructions. */
 static ALWAYS_INLINE uint64_t likely_slots(link_t link, uint64_t state, uint64_t key)
 {
     TEST_STEP();

@@ -24,8 +24,7 @@ enum {
     /* Pops make a bucket smaller only once: if it is large, when it has this few keys left. */
     POP_TIGHTENS_AT = 3,
     POP_LARGE_CAPACITY = 24,
-    /* A growing bucket's frame is this many bits wider than its keys need, or for a run, this many.
-     */
+    /* How many bits wider than its keys need a growing bucket's frame is, and a run's. */
     SPARE_BITS = TUNED(4, 1),
     RUN_SPARE_BITS = TUNED(6, 2),
 };

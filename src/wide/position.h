@@ -36,8 +36,7 @@ static ALWAYS_INLINE uint64_t fan_least_rank(link_t fan, uint64_t flip)
     return (fan_of(fan)->low ^ flip) & ~(UINT64_MAX >> link_tag_a(fan));
 }
 
-/* The position of the link for a rank that is not before the fan; beyond the last if it is after.
- */
+/* Of the link for a rank that is not before the fan; beyond the last if it is after. */
 static ALWAYS_INLINE size_t position_of(link_t fan, uint64_t flip, uint64_t rank)
 {
     return fan_holds(fan, rank ^ flip) ? fan_index(fan, rank) : last_position(fan) + 1;

@@ -26,12 +26,12 @@ static ALWAYS_INLINE bool search(link_t link, uint64_t flip, uint64_t from, stru
                                  struct spot *spot)
 {
     struct level levels[MAX_PATH_LINKS];
-    for (struct level *top = levels;;) {
+    for (size_t depth = 0;;) {
         while (link_is_fan(link)) {
             witness_retreats(witness, node_retreats(link));
             struct level level = {link, first_position(link, flip, from)};
             link = next_child(&level, flip, witness);
-            *top++ = level;
+            levels[depth++] = level;
         }
         if (LIKELY(!link_is_empty(link))) {
             const uint64_t state = bucket_state(link);
@@ -39,9 +39,9 @@ static ALWAYS_INLINE bool search(link_t link, uint64_t flip, uint64_t from, stru
             if (LIKELY(BY_REMAINDER(link, bucket_first, link, state, flip, from, spot)))
                 return true;
         }
-        while (top > levels && link_is_empty(link = next_child(top - 1, flip, witness)))
-            top--;
-        if (top == levels)
+        while (depth > 0 && link_is_empty(link = next_child(&levels[depth - 1], flip, witness)))
+            depth--;
+        if (depth == 0)
             return false;
     }
 }

@@ -8,8 +8,7 @@
 enum {
     ARENA_SIZE = 4 << 20,
     GRANULE = 64,
-    /* As a link, either leads to an address that cannot be mapped; as a value, it was never stored.
-     */
+    /* As a link, either leads to an unmappable address; as a value, it was never stored. */
     UNWRITTEN = 0xab,
     POISON = 0x9d,
 };

@@ -10,8 +10,7 @@ enum { MAX_THREADS = 4, HOME = MAX_THREADS, FIBERS };
 /* Makes the fibers. Each calls body when it is resumed, and again whenever body returns. */
 void fibers_start(void (*body)(void));
 
-/* Suspends the caller, and resumes another fiber with its own copy of the library's thread state.
- */
+/* Suspends the caller, and resumes another fiber with its own copy of hbst's thread state. */
 void fiber_switch(unsigned next);
 
 unsigned fiber_current(void);

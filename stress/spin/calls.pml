@@ -166,7 +166,7 @@ inline count_retreat(is_retreat)
 /* The CAS that puts the entries of copy in the place of link, as a bucket or else split in two. */
 inline commit_copy(has_update)
 {
-    count_retreat(COPIED == 0 && flaw != RETREAT_COUNTED_LATE);
+    count_retreat(COPIED == 0);
     freeze_claims();
     STEP;
     d_step {
@@ -186,7 +186,6 @@ inline commit_copy(has_update)
         :: else
         fi
     }
-    count_retreat(COPIED == 0 && flaw == RETREAT_COUNTED_LATE)
 }
 
 inline tighten_bucket()

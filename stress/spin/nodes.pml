@@ -66,7 +66,6 @@
 #define STATE_NOT_READ_AGAIN 14
 #define LINK_CLOSED_UNFROZEN 15
 #define SLOT_TAKEN_TWICE 16
-#define RETREAT_COUNTED_LATE 17
 
 typedef Bucket {
     byte state;
