@@ -233,7 +233,8 @@ int hbst_barrier(struct hbst *tree);
 
 /**
  * A barrier for every flavor, which needs no tree. It also waits until every tree given to
- * hbst_destroy_later is gone, those that their releases destroy in turn included.
+ * hbst_destroy_later is gone, those that their releases destroy in turn included. So it may not
+ * return while other threads go on calling that.
  *
  * Returns: as for hbst_barrier.
  *
@@ -647,7 +648,8 @@ static inline double hbst_key_to_double(uint64_t key)
  *
  * If the main thread ends by pthread_exit, reclaimers end whenever they are idle, so the process
  * ends with its last thread. That fails only if another thread loaded the library by dlopen and the
- * main thread never made a tree; then destroy all trees first.
+ * main thread never made a tree; then destroy all trees first. The exit handlers of a process that
+ * ends this way must not call hbst_destroy or a barrier: those fail, or end the process at once.
  */
 
 /**

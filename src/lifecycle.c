@@ -100,8 +100,14 @@ int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument)
                                  .kind = RETIRED_CALL};
     if (!hbst_queue_stage(writer->queue, item))
         return -ENOMEM;
+    /* The function may destroy the tree, so that is used only while a section holds it back. */
+    struct queue *queue = writer->queue;
+    const struct flavor *flavor = &tree->domain->flavor;
+    const struct section section = section_enter(flavor);
     hbst_writer_publish(writer);
-    writer_yield_to_reclaimer(writer);
+    section_leave(flavor, section);
+    if (queue->pressure.is_backed_up)
+        hbst_backlog_attend(queue);
     return 0;
 }
 

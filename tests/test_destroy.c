@@ -163,3 +163,29 @@ TEST(a_barrier_follows_a_destroyed_tree_through_every_reclaimer)
     }
     use_reclaimers(f, 0);
 }
+
+static void set_after_a_nap(void *flag)
+{
+    nap(2000);
+    *(atomic_bool *)flag = true;
+}
+
+TEST(a_barrier_covers_a_tree_that_was_made_while_the_reclaimers_were_stopping)
+{
+    use_reclaimers(f, 4);
+    for (unsigned round = 1; round <= SCALED(60); round++) {
+        atomic_bool has_run = false;
+        add(f->tree, 1);
+        const size_t before = f->released;
+        assert_int_equal(hbst_destroy_later(f->tree), 0);
+        AWAIT(f->released > before);
+        f->tree = make_tree(f);
+        nap(2000);
+        struct hbst *other = make_tree(f);
+        assert_int_equal(hbst_defer(f->tree, set_after_a_nap, (void *)&has_run), 0);
+        assert_int_equal(hbst_barrier(other), 0);
+        REQUIRE(has_run);
+        assert_int_equal(hbst_destroy(other), 0);
+    }
+    use_reclaimers(f, 0);
+}

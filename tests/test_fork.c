@@ -114,6 +114,8 @@ TEST(the_hooks_work_through_pthread_atfork)
     if (host == 0) {
         REQUIRE(pthread_atfork(hbst_before_fork, hbst_after_fork_parent, hbst_after_fork_child) ==
                 0);
+        /* A sanitizer's own locks do not survive a fork while the reclaimer is starting. */
+        REQUIRE(!SANITIZED || hbst_barrier(f->tree) == 0);
         for (uint64_t key = 0; key < 20; key++) {
             take(f->tree, key);
             const pid_t child = fork_with_alarm();

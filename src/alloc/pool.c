@@ -129,17 +129,21 @@ void hbst_pool_tend(void)
 
 void hbst_pool_drop_spares(void)
 {
+    const int saved = errno;
     pthread_mutex_lock(&tending);
     hbst_chunks_drop_spares();
     pthread_mutex_unlock(&tending);
+    errno = saved;
 }
 
 void hbst_pool_trim(enum load load)
 {
+    const int saved = errno;
     pthread_mutex_lock(&tending);
     for (size_t i = 0; i < heap_count; i++)
         hbst_heap_trim(&heaps[i], load);
     pthread_mutex_unlock(&tending);
+    errno = saved;
 }
 
 void hbst_pool_make_huge(enum load load)

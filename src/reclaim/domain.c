@@ -35,12 +35,22 @@ int hbst_domains_configure(const struct hbst_settings *settings)
     return result;
 }
 
+/* A flavor may have several, but only one in use: a barrier must cover all of its trees. */
+static struct domain *find(const struct flavor *flavor)
+{
+    struct domain *found = NULL;
+    for (struct domain *domain = hbst_domains_first(); domain != NULL; domain = domain->next)
+        if (!domain->is_stopping && hbst_flavor_equal(&domain->flavor, flavor) &&
+            (found == NULL || domain->users > 0))
+            found = domain;
+    return found;
+}
+
 static struct domain *find_or_add(const struct flavor *flavor)
 {
-    struct domain *domain;
-    for (domain = hbst_domains_first(); domain != NULL; domain = domain->next)
-        if (!domain->is_stopping && hbst_flavor_equal(&domain->flavor, flavor))
-            return domain;
+    struct domain *domain = find(flavor);
+    if (domain != NULL)
+        return domain;
 
     domain = aligned_alloc(_Alignof(struct domain), sizeof *domain);
     if (domain == NULL)
@@ -158,12 +168,14 @@ void hbst_domains_forget_threads(bool are_lost)
 {
     registry_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     hbst_reclaimers_forget_threads();
+    hbst_errands_forget_count();
     for (struct domain *domain = hbst_domains_first(); domain != NULL; domain = domain->next) {
         const bool is_lost = are_lost || hbst_domain_grace_period_age(domain) > 0;
         domain->is_stopping = false;
         for (size_t i = 0; i < HBST_MAX_RECLAIMERS; i++) {
             struct reclaimer *reclaimer = &domain->reclaimers[i];
             reclaimer->is_lost |= is_lost;
+            hbst_errands_recount(reclaimer);
             atomic_store_explicit(&reclaimer->state, RECLAIMER_ABSENT, memory_order_relaxed);
             atomic_store_explicit(&reclaimer->stopping, false, memory_order_relaxed);
         }

@@ -97,6 +97,23 @@ bool hbst_errands_remain(void)
     return atomic_load_explicit(&errand_count, memory_order_acquire) > 0;
 }
 
+void hbst_errands_forget_count(void)
+{
+    atomic_store_explicit(&errand_count, 0, memory_order_relaxed);
+}
+
+static void count_errands(const struct errand *list)
+{
+    for (; list != NULL; list = list->next)
+        atomic_fetch_add_explicit(&errand_count, 1, memory_order_relaxed);
+}
+
+void hbst_errands_recount(const struct reclaimer *reclaimer)
+{
+    count_errands(atomic_load_explicit(&reclaimer->errands, memory_order_relaxed));
+    count_errands(reclaimer->ripe_errands);
+}
+
 /* Puts them in the order in which they came. Only after a fork may any be ripe already. */
 static void take_errands(struct reclaimer *reclaimer)
 {
