@@ -128,7 +128,7 @@ class Test(unittest.TestCase):
         path = self.write(json.dumps({"context": {}, "benchmarks": benchmarks}))
         report = run(sys.executable, ROOT / "scripts/bench-report", "--print", path).stdout
         self.assertRegex(report, r"get against JudyL +≥ 1.5 +MISS 1.40\n")
-        self.assertRegex(report, r"shuffled insert against absl::btree_map +≥ 1 +2.50\n")
+        self.assertRegex(report, r"shuffled insert against absl::btree_map +≥ 1.5 .* +2.50\n")
 
 
 if __name__ == "__main__":
