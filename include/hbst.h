@@ -232,9 +232,8 @@ int hbst_destroy_later(struct hbst *tree);
 int hbst_barrier(struct hbst *tree);
 
 /**
- * A barrier for every flavor, which needs no tree. It also waits until every tree given to
- * hbst_destroy_later is gone, those that their releases destroy in turn included. So it may not
- * return while other threads go on calling that.
+ * A barrier for every flavor, which needs no tree. It also waits for the trees that callbacks give
+ * to hbst_destroy_later meanwhile, so it returns only once they have stopped doing that.
  *
  * Returns: as for hbst_barrier.
  *
@@ -648,8 +647,8 @@ static inline double hbst_key_to_double(uint64_t key)
  *
  * If the main thread ends by pthread_exit, reclaimers end whenever they are idle, so the process
  * ends with its last thread. That fails only if another thread loaded the library by dlopen and the
- * main thread never made a tree; then destroy all trees first. The exit handlers of a process that
- * ends this way must not call hbst_destroy or a barrier: those fail, or end the process at once.
+ * main thread never made a tree; then destroy all trees first. An exit handler that is registered
+ * after the main thread has ended must make no call that starts a reclaimer, such as hbst_destroy.
  */
 
 /**

@@ -14,7 +14,7 @@ static int compact(struct writer *writer)
         const struct section section = section_enter(&tree->flavor);
         const enum outcome outcome = tree->shape->compact(writer, key, &through);
         section_leave(&tree->flavor, section);
-        writer_yield_to_reclaimer(writer);
+        yield_to_reclaimer(writer->queue);
         if (outcome == NO_MEMORY)
             return -ENOMEM;
         if (outcome == RETRY)

@@ -30,8 +30,6 @@ static void tear_down(struct hbst *tree)
     hbst_traverse(tree, (struct traversal){release_values, free_node, &teardown});
     hbst_self.holds--;
     hbst_pool_flush(&teardown.disposal);
-    thread_empty_cache();
-    hbst_pool_trim(HEAP_BUSY);
     hbst_directory_free(&tree->writers);
     free(tree);
 }
@@ -59,6 +57,8 @@ int hbst_destroy(struct hbst *tree)
             return error;
     } while (!has_retired_nothing_since(tree, &retired));
     tear_down(tree);
+    thread_empty_cache();
+    hbst_pool_trim(HEAP_BUSY);
     hbst_reclaimer_wake(domain->reclaimers); /* to trim the rest once it is idle */
     hbst_domain_release(domain);
     return 0;

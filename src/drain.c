@@ -18,7 +18,7 @@ static ALWAYS_INLINE int pop(struct hbst *tree, struct range range, struct hbst_
     const struct section section = section_enter(&tree->flavor);
     const int result = apply_update(writer, &range, &update);
     section_leave(&tree->flavor, section);
-    writer_yield_to_reclaimer(writer);
+    yield_to_reclaimer(writer->queue);
 
     if (result == 0 && entry != NULL)
         *entry = (struct hbst_entry){update.key, update.old};
@@ -53,7 +53,7 @@ static int remove_all(struct hbst *tree, struct scan scan, size_t *removed)
             *removed += result == 0;
         }
         section_leave(&tree->flavor, section);
-        writer_yield_to_reclaimer(writer);
+        yield_to_reclaimer(writer->queue);
     }
     return result == -ENOMEM ? result : 0;
 }

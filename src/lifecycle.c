@@ -106,8 +106,7 @@ int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument)
     const struct section section = section_enter(flavor);
     hbst_writer_publish(writer);
     section_leave(flavor, section);
-    if (queue->pressure.is_backed_up)
-        hbst_backlog_attend(queue);
+    yield_to_reclaimer(queue);
     return 0;
 }
 

@@ -52,7 +52,7 @@ static ALWAYS_INLINE int update_key(struct hbst *tree, struct update *update, vo
     const struct section section = section_enter(&tree->flavor);
     const int result = apply_update(writer, NULL, update);
     section_leave(&tree->flavor, section);
-    writer_yield_to_reclaimer(writer);
+    yield_to_reclaimer(writer->queue);
 
     if (old != NULL && update->was_present && result != -ENOMEM)
         *old = update->old;

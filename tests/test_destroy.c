@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Destroying a tree later, from anywhere, and with several reclaimers. */
+#include <dlfcn.h>
+#include <stdarg.h>
+#include <sys/syscall.h>
+
 #include "harness.h"
 
 static void use_reclaimers(struct fixture *f, unsigned count)
@@ -188,4 +192,86 @@ TEST(a_barrier_covers_a_tree_that_was_made_while_the_reclaimers_were_stopping)
         assert_int_equal(hbst_destroy(other), 0);
     }
     use_reclaimers(f, 0);
+}
+
+struct destroyer {
+    struct fixture *fixture;
+    atomic_bool stop;
+};
+
+/* Each tree outlasts the next call, so there is never a moment with none on its way out. */
+static void *keep_destroying(void *argument)
+{
+    struct destroyer *destroyer = argument;
+    for (unsigned naps = 0; !destroyer->stop; naps++) {
+        REQUIRE(naps < MAX_NAPS / 10);
+        struct hbst *tree = make_tree(destroyer->fixture);
+        add(tree, 1);
+        hbst_read_lock(NULL);
+        REQUIRE(hbst_destroy_later(tree) == 0);
+        nap(1000);
+        hbst_read_unlock(NULL);
+    }
+    return NULL;
+}
+
+TEST(a_barrier_for_all_returns_while_other_threads_go_on_destroying)
+{
+    struct destroyer destroyer = {.fixture = f};
+    const pthread_t threads[] = {start_thread(keep_destroying, &destroyer),
+                                 start_thread(keep_destroying, &destroyer)};
+    AWAIT(f->released > 0);
+    REQUIRE(hbst_barrier_all() == 0);
+    destroyer.stop = true;
+    for (size_t i = 0; i < LENGTH(threads); i++)
+        join_thread(threads[i]);
+    assert_int_equal(hbst_barrier_all(), 0);
+}
+
+TEST(a_barrier_for_all_leaves_the_library_free_to_be_configured)
+{
+    destroy_tree(f);
+    for (unsigned round = 0; round < SCALED(200); round++) {
+        assert_int_equal(hbst_destroy_later(make_nest(f, 1)), 0);
+        assert_int_equal(hbst_barrier_all(), 0);
+        assert_int_equal(hbst_configure(NULL), 0);
+    }
+}
+
+/* Stands in for being preempted by the reclaimer that the thread has just woken. */
+static _Thread_local bool dawdles_after_waking;
+
+__attribute__((no_sanitize_address)) long syscall(long number, ...);
+
+long syscall(long number, ...)
+{
+    long arguments[6];
+    va_list list;
+    va_start(list, number);
+    for (size_t i = 0; i < LENGTH(arguments); i++)
+        arguments[i] = va_arg(list, long);
+    va_end(list);
+    const long result = (__extension__(__typeof__(&syscall)) dlsym(RTLD_NEXT, "syscall"))(
+        number, arguments[0], arguments[1], arguments[2], arguments[3], arguments[4], arguments[5]);
+    if (dawdles_after_waking && number == SYS_futex)
+        nap(100000);
+    return result;
+}
+
+static void destroy_later(void *tree)
+{
+    REQUIRE(hbst_destroy_later(tree) == 0);
+}
+
+TEST(a_deferred_function_may_destroy_its_tree_before_the_call_that_deferred_it_returns)
+{
+    struct hbst *tree = make_tree(f);
+    add(tree, 1);
+    nap(50000); /* for the reclaimer to fall asleep */
+    dawdles_after_waking = true;
+    const int result = hbst_defer(tree, destroy_later, tree);
+    dawdles_after_waking = false;
+    assert_int_equal(result, 0);
+    assert_int_equal(hbst_barrier_all(), 0);
+    assert_int_equal(f->released, 1);
 }

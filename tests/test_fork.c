@@ -114,8 +114,6 @@ TEST(the_hooks_work_through_pthread_atfork)
     if (host == 0) {
         REQUIRE(pthread_atfork(hbst_before_fork, hbst_after_fork_parent, hbst_after_fork_child) ==
                 0);
-        /* A sanitizer's own locks do not survive a fork while the reclaimer is starting. */
-        REQUIRE(!SANITIZED || hbst_barrier(f->tree) == 0);
         for (uint64_t key = 0; key < 20; key++) {
             take(f->tree, key);
             const pid_t child = fork_with_alarm();
@@ -129,6 +127,43 @@ TEST(the_hooks_work_through_pthread_atfork)
 }
 
 #if !SANITIZED
+struct doomed_trees {
+    struct hbst *trees[2000];
+    atomic_bool may_begin;
+};
+
+static void *destroy_all_later(void *argument)
+{
+    struct doomed_trees *doomed = argument;
+    while (!doomed->may_begin)
+        continue;
+    for (size_t i = 0; i < LENGTH(doomed->trees); i++)
+        REQUIRE(hbst_destroy_later(doomed->trees[i]) == 0);
+    return NULL;
+}
+
+TEST(a_child_does_not_wait_for_a_destruction_that_another_thread_was_asking_for)
+{
+    static struct doomed_trees doomed;
+    for (unsigned round = 0; round < 50; round++) {
+        for (size_t i = 0; i < LENGTH(doomed.trees); i++)
+            doomed.trees[i] = make_tree(f);
+        doomed.may_begin = false;
+        const pthread_t destroyer = start_thread(destroy_all_later, &doomed);
+        nap(200);
+        hbst_before_fork();
+        doomed.may_begin = true;
+        const pid_t child = fork_with_alarm();
+        if (child == 0) {
+            hbst_after_fork_child();
+            _exit(hbst_barrier_all() != 0);
+        }
+        hbst_after_fork_parent();
+        join_thread(destroyer);
+        REQUIRE(child_succeeded(child) && hbst_barrier_all() == 0);
+    }
+}
+
 /* Chance finds a thread inside liburcu's locks once in thousands of forks. This keeps it there. */
 static _Thread_local bool dawdles;
 

@@ -4,6 +4,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -147,6 +148,52 @@ static void end_main_thread(struct fixture *f)
 TEST(a_process_whose_main_thread_has_ended_goes_on_releasing_and_then_ends)
 {
     run_in_child(f, end_main_thread);
+}
+
+static struct fixture *fixture_at_exit;
+
+/* The process's status is 0 however the last thread ends, so the handler reports by a pipe. */
+static int report_of_exit[2];
+
+static void destroy_at_exit(void)
+{
+    struct fixture *f = fixture_at_exit;
+    REQUIRE(hbst_barrier_all() == 0 && hbst_destroy(f->tree) == 0 && f->released == 10);
+    linger();
+    REQUIRE(write(report_of_exit[1], "!", 1) == 1);
+}
+
+static void end_main_thread_with_a_handler(struct fixture *f)
+{
+    fixture_at_exit = f;
+    REQUIRE(hbst_create(&f->tree, &f->options) == 0 && atexit(destroy_at_exit) == 0);
+    add_series(f->tree, 0, 1, 10);
+    pthread_exit(NULL);
+}
+
+TEST(an_exit_handler_can_destroy_trees_after_the_main_thread_has_ended)
+{
+    char report;
+    assert_int_equal(pipe(report_of_exit), 0);
+    run_in_child(f, end_main_thread_with_a_handler);
+    close(report_of_exit[1]);
+    assert_int_equal(read(report_of_exit[0], &report, 1), 1);
+    close(report_of_exit[0]);
+}
+
+static void destroy_locked_tree(struct fixture *f)
+{
+    REQUIRE(hbst_create(&f->tree, &f->options) == 0);
+    add_scrambled(f->tree, 0, 300000);
+    if (mlockall(MCL_CURRENT | MCL_ONFAULT) != 0) /* an ordinary user may not lock this much */
+        return;
+    errno = 0;
+    REQUIRE(hbst_destroy(f->tree) == 0 && errno == 0);
+}
+
+TEST(memory_that_cannot_be_given_back_leaves_errno_alone)
+{
+    run_in_child(f, destroy_locked_tree);
 }
 
 static atomic_bool statics_are_gone;

@@ -7,7 +7,6 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -73,7 +72,7 @@ static bool reserve(size_t size)
     char *mapped = mmap(NULL, padded, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED)
         return false;
-    madvise(mapped, padded, MADV_NOHUGEPAGE);
+    advise(mapped, padded, MADV_NOHUGEPAGE);
     chunks.next = (char *)round_up((uintptr_t)mapped, CHUNK_SIZE);
     chunks.end = chunks.next + size;
     chunks.mapped += size;
@@ -136,13 +135,13 @@ static void *make_huge_chunk(void)
     char *chunk = take_small();
     if (chunk == NULL)
         return NULL;
-    madvise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
+    advise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
     *(volatile char *)chunk = 0;
     /* A chunk that was used before has small pages' tables, which keep a fault from being huge. */
-    madvise(chunk, CHUNK_SIZE, MADV_COLLAPSE);
+    advise(chunk, CHUNK_SIZE, MADV_COLLAPSE);
     for (size_t offset = 0; offset < CHUNK_SIZE; offset += SMALLEST_PAGE)
         ((volatile char *)chunk)[offset] = 0;
-    madvise(chunk, CHUNK_SIZE, MADV_NOHUGEPAGE);
+    advise(chunk, CHUNK_SIZE, MADV_NOHUGEPAGE);
     return chunk;
 }
 
@@ -161,7 +160,7 @@ void *hbst_chunk_take(enum chunk_kind kind, bool *is_huge)
 
 void hbst_chunk_give_back(void *chunk)
 {
-    madvise(chunk, CHUNK_SIZE, MADV_DONTNEED);
+    advise(chunk, CHUNK_SIZE, MADV_DONTNEED);
     ASAN_UNPOISON(chunk, CHUNK_SIZE);
     pthread_mutex_lock(&chunks.lock);
     push(&chunks.unused, chunk);
@@ -172,9 +171,9 @@ bool hbst_chunk_make_huge(void *chunk)
 {
     if (!wants_huge_pages())
         return false;
-    madvise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
-    madvise(chunk, CHUNK_SIZE, MADV_COLLAPSE);
-    madvise(chunk, CHUNK_SIZE, MADV_NOHUGEPAGE);
+    advise(chunk, CHUNK_SIZE, MADV_HUGEPAGE);
+    advise(chunk, CHUNK_SIZE, MADV_COLLAPSE);
+    advise(chunk, CHUNK_SIZE, MADV_NOHUGEPAGE);
     return true;
 }
 

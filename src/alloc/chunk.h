@@ -8,8 +8,10 @@
 #ifndef HBST_ALLOC_CHUNK_H
 #define HBST_ALLOC_CHUNK_H
 
+#include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/mman.h>
 
 #define CHUNK_SIZE ((size_t)2 << 20)
 
@@ -40,5 +42,14 @@ size_t hbst_chunks_spare_bytes(void);
 /* Around a fork. */
 void hbst_chunks_lock(void);
 void hbst_chunks_unlock(void);
+
+/* A refusal is no error of the caller's, so errno stays as it was. */
+static inline bool advise(void *pages, size_t size, int advice)
+{
+    const int saved = errno;
+    const bool is_taken = madvise(pages, size, advice) == 0;
+    errno = saved;
+    return is_taken;
+}
 
 #endif

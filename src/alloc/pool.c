@@ -3,7 +3,6 @@
 #include "platform/sanitizer.h"
 #include "platform/testing.h"
 
-#include <errno.h>
 #include <sched.h>
 #include <unistd.h>
 
@@ -35,13 +34,10 @@ void hbst_pool_init(void)
 
 static size_t allocate_nearby(size_t size, void **blocks, size_t wanted, bool may_pause)
 {
-    const int saved = errno; /* a refused madvise is no error */
     const size_t pair = (size_t)sched_getcpu() / CORES_PER_PAIR;
     struct heap *heap = &heaps[(2 * pair + (size % CACHE_LINE == 0)) % heap_count];
-    const size_t count = hbst_heap_allocate(heap, size, blocks, wanted,
-                                            may_pause ? CHUNK_HUGE : CHUNK_HUGE_IF_READY);
-    errno = saved;
-    return count;
+    return hbst_heap_allocate(heap, size, blocks, wanted,
+                              may_pause ? CHUNK_HUGE : CHUNK_HUGE_IF_READY);
 }
 
 static NOINLINE bool refill(struct pool_cache *cache, struct cached *cached, size_t size)
@@ -129,21 +125,17 @@ void hbst_pool_tend(void)
 
 void hbst_pool_drop_spares(void)
 {
-    const int saved = errno;
     pthread_mutex_lock(&tending);
     hbst_chunks_drop_spares();
     pthread_mutex_unlock(&tending);
-    errno = saved;
 }
 
 void hbst_pool_trim(enum load load)
 {
-    const int saved = errno;
     pthread_mutex_lock(&tending);
     for (size_t i = 0; i < heap_count; i++)
         hbst_heap_trim(&heaps[i], load);
     pthread_mutex_unlock(&tending);
-    errno = saved;
 }
 
 void hbst_pool_make_huge(enum load load)

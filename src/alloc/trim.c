@@ -6,8 +6,6 @@
  */
 #include "alloc/slab.h"
 
-#include <sys/mman.h>
-
 /* Giving back a page breaks up its huge page, which is worth it only for this much. */
 #define WORTH_A_HUGE_PAGE (CHUNK_SIZE / 8)
 #define GIVEN_BACK_AT_A_TIME (CHUNK_SIZE / 8)
@@ -43,7 +41,7 @@ static size_t surplus_bytes(const struct chunk *chunk)
 static void give_back_run(struct chunk *chunk, size_t start, size_t end)
 {
     struct heap *heap = chunk->heap;
-    if (madvise((char *)chunk + start, end - start, MADV_DONTNEED) != 0)
+    if (!advise((char *)chunk + start, end - start, MADV_DONTNEED))
         return;
     chunk->is_huge = false;
     set_resident(chunk, start, end - start, false);

@@ -78,13 +78,6 @@ size_t hbst_tree_total(const struct hbst *tree, enum figure figure);
 /* Hands what the writer has staged to its reclaimer. */
 void hbst_writer_publish(struct writer *writer);
 
-/* After a read section in which the writer may have retired or allocated something. */
-static ALWAYS_INLINE void writer_yield_to_reclaimer(struct writer *writer)
-{
-    if (UNLIKELY(writer->queue->pressure.is_backed_up))
-        hbst_backlog_attend(writer->queue);
-}
-
 /* For hbst_compact: whether a copy of the node, elsewhere, would help to give memory back. */
 static inline bool node_should_move(const struct hbst *tree, link_t link)
 {

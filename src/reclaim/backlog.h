@@ -19,4 +19,11 @@ void hbst_backlog_attend_put_off(struct seat *seat);
 /* The same for a thread that can wait only now and then, and so waits longer. */
 void hbst_backlog_wait_out(struct queue *queue);
 
+/* After a read section in which the queue's thread may have retired or allocated something. */
+static ALWAYS_INLINE void yield_to_reclaimer(struct queue *queue)
+{
+    if (UNLIKELY(queue->pressure.is_backed_up))
+        hbst_backlog_attend(queue);
+}
+
 #endif

@@ -27,8 +27,11 @@ static int wait_offline(struct domain *domain, int (*wait)(struct domain *))
 
 static int await_passes(struct domain *domain)
 {
-    /* An errand goes from each reclaimer to the next, so the barrier must follow it. */
-    const bool goes_in_turn = hbst_errands_remain();
+    /*
+     * An errand goes from each reclaimer to the next, so the barrier must follow it.
+     * Pairs with the subtraction in release_after_errand.
+     */
+    const bool goes_in_turn = atomic_load_explicit(&domain->errands, memory_order_acquire) > 0;
     uint32_t tickets[HBST_MAX_RECLAIMERS];
     const size_t count = domain->reclaimer_count;
     for (size_t i = 0; i < count; i++) {
@@ -48,19 +51,29 @@ int hbst_domain_barrier(struct domain *domain)
     return wait_offline(domain, await_passes);
 }
 
-int hbst_domains_barrier(void)
+static int await_each_domain(void)
 {
-    int error = hbst_self.holds > 0 ? -EDEADLK : 0;
-    for (bool again = true; again && error == 0; again = hbst_errands_remain()) {
-        for (struct domain *domain = hbst_domains_first(); domain != NULL && error == 0;
-             domain = domain->next) {
-            if (hbst_domain_retain(domain)) {
-                error = hbst_domain_barrier(domain);
-                hbst_domain_release(domain);
-            }
+    int error = 0;
+    for (struct domain *domain = hbst_domains_first(); domain != NULL && error == 0;
+         domain = domain->next) {
+        if (hbst_domain_retain(domain)) {
+            error = hbst_domain_barrier(domain);
+            hbst_domain_release(domain);
         }
     }
     return error;
+}
+
+int hbst_domains_barrier(void)
+{
+    if (hbst_self.holds > 0)
+        return -EDEADLK;
+    for (;;) {
+        const uint32_t sequels = hbst_errands_sequels();
+        const int error = await_each_domain();
+        if (error != 0 || hbst_errands_sequels() == sequels)
+            return error;
+    }
 }
 
 static int await_backlog(struct domain *domain)

@@ -67,7 +67,10 @@ static struct domain *find_or_add(const struct flavor *flavor)
 
 static void release_after_errand(struct reclaimer *first)
 {
-    hbst_domain_release((void *)((char *)first - offsetof(struct domain, reclaimers)));
+    struct domain *domain = (void *)((char *)first - offsetof(struct domain, reclaimers));
+    /* Pairs with the load in await_passes. */
+    atomic_fetch_sub_explicit(&domain->errands, 1, memory_order_release);
+    hbst_domain_release(domain);
 }
 
 static void line_up_reclaimers(struct domain *domain)
@@ -129,6 +132,7 @@ void hbst_domain_release(struct domain *domain)
     /* No reclaimer may be left to do this. If we were one, a fork must still wait for us. */
     if (hbst_self.is_dismissed)
         hbst_gate_enter();
+    hbst_pool_trim(HEAP_BUSY);
     hbst_pool_drop_spares();
     if (hbst_self.is_dismissed)
         hbst_gate_leave();
@@ -136,6 +140,7 @@ void hbst_domain_release(struct domain *domain)
 
 void hbst_domain_send(struct domain *domain, struct errand *errand)
 {
+    atomic_fetch_add_explicit(&domain->errands, 1, memory_order_relaxed);
     hbst_errand_send(domain->reclaimers, errand);
 }
 
@@ -168,14 +173,12 @@ void hbst_domains_forget_threads(bool are_lost)
 {
     registry_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     hbst_reclaimers_forget_threads();
-    hbst_errands_forget_count();
     for (struct domain *domain = hbst_domains_first(); domain != NULL; domain = domain->next) {
         const bool is_lost = are_lost || hbst_domain_grace_period_age(domain) > 0;
         domain->is_stopping = false;
         for (size_t i = 0; i < HBST_MAX_RECLAIMERS; i++) {
             struct reclaimer *reclaimer = &domain->reclaimers[i];
             reclaimer->is_lost |= is_lost;
-            hbst_errands_recount(reclaimer);
             atomic_store_explicit(&reclaimer->state, RECLAIMER_ABSENT, memory_order_relaxed);
             atomic_store_explicit(&reclaimer->stopping, false, memory_order_relaxed);
         }

@@ -12,6 +12,7 @@ struct domain {
     struct flavor flavor;
     size_t users; /* trees, and calls that wait for errands */
     bool is_stopping;
+    _Atomic size_t errands; /* under way; too many after a fork does no harm */
     size_t reclaimer_count; /* changes only while it has no users */
     struct reclaimer reclaimers[HBST_MAX_RECLAIMERS];
 };

@@ -13,6 +13,8 @@
 #include "reclaim/rcu.h"
 #include "reclaim/readers.h"
 
+#include <stdlib.h>
+
 #define PATIENCE (500 * MILLISECOND)
 
 static pthread_key_t main_exit_hook;
@@ -102,11 +104,18 @@ void hbst_after_fork_child(void)
             hbst_reclaimer_wake(&domain->reclaimers[i]);
 }
 
+/* The last thread to end calls exit. One that an exit handler starts would be the last again. */
+static void on_process_exit(void)
+{
+    hbst_reclaimers_set_tenure(TENURE_FOR_GOOD);
+}
+
 /* The process now lives only as long as its threads do, and a reclaimer takes no signals. */
 static void on_main_exit(void *unused)
 {
     (void)unused;
-    hbst_reclaimers_leave_when_idle(true);
+    (void)atexit(on_process_exit); /* this late, so that it runs before the program's handlers */
+    hbst_reclaimers_set_tenure(TENURE_WHILE_BUSY);
     for (struct domain *domain = hbst_domains_first(); domain != NULL; domain = domain->next)
         for (size_t i = 0; i < HBST_MAX_RECLAIMERS; i++)
             hbst_reclaimer_wake(&domain->reclaimers[i]);

@@ -19,6 +19,11 @@ void hbst_gate_enter(void)
     }
 }
 
+void hbst_gate_admit(void)
+{
+    atomic_fetch_add(&hbst_gate, 1);
+}
+
 void hbst_gate_leave(void)
 {
     if (atomic_fetch_sub(&hbst_gate, 1) == GATE_CLOSED + 1)

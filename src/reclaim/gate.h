@@ -9,6 +9,9 @@
 void hbst_gate_enter(void);
 void hbst_gate_leave(void);
 
+/* Counts a thread as inside, without waiting, even if the gate is closed. */
+void hbst_gate_admit(void);
+
 /* Waits for all inside to leave, for so long or FOREVER. Returns false if some are still there. */
 bool hbst_gate_close(int64_t timeout_ns);
 void hbst_gate_open(void);

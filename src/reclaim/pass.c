@@ -7,7 +7,7 @@
 enum { BATCH_ITEMS = 64 };
 
 _Atomic uint32_t hbst_grace_periods_under_way;
-static _Atomic size_t errand_count;
+static _Atomic uint32_t sequels;
 
 /* The thread is a member of flavors only while it runs callbacks, and so never during a fork. */
 static void begin_callbacks(const struct reclaimer *reclaimer)
@@ -87,31 +87,15 @@ static void hand_over(struct reclaimer *reclaimer, struct errand *errand)
 
 void hbst_errand_send(struct reclaimer *first, struct errand *errand)
 {
-    atomic_fetch_add_explicit(&errand_count, 1, memory_order_relaxed);
     hand_over(first, errand);
+    if (hbst_self.memberships != NULL) /* pairs with the load in hbst_errands_sequels */
+        atomic_fetch_add_explicit(&sequels, 1, memory_order_release);
 }
 
-bool hbst_errands_remain(void)
+uint32_t hbst_errands_sequels(void)
 {
-    /* Pairs with the subtraction in pass_on_errand. */
-    return atomic_load_explicit(&errand_count, memory_order_acquire) > 0;
-}
-
-void hbst_errands_forget_count(void)
-{
-    atomic_store_explicit(&errand_count, 0, memory_order_relaxed);
-}
-
-static void count_errands(const struct errand *list)
-{
-    for (; list != NULL; list = list->next)
-        atomic_fetch_add_explicit(&errand_count, 1, memory_order_relaxed);
-}
-
-void hbst_errands_recount(const struct reclaimer *reclaimer)
-{
-    count_errands(atomic_load_explicit(&reclaimer->errands, memory_order_relaxed));
-    count_errands(reclaimer->ripe_errands);
+    /* Pairs with the addition in hbst_errand_send, so each one counted has been handed over. */
+    return atomic_load_explicit(&sequels, memory_order_acquire);
 }
 
 /* Puts them in the order in which they came. Only after a fork may any be ripe already. */
@@ -136,10 +120,10 @@ static bool pass_on_errand(struct reclaimer *reclaimer)
     struct errand *errand = reclaimer->ripe_errands;
     reclaimer->ripe_errands = errand->next;
     const bool is_over = reclaimer->next == NULL && errand->run(errand);
-    if (is_over) /* pairs with the load in hbst_errands_remain */
-        atomic_fetch_sub_explicit(&errand_count, 1, memory_order_release);
-    else
-        hand_over(reclaimer->next != NULL ? reclaimer->next : reclaimer->first, errand);
+    if (reclaimer->next != NULL)
+        hand_over(reclaimer->next, errand);
+    else if (!is_over)
+        hbst_errand_send(reclaimer->first, errand);
     end_callbacks();
     return is_over;
 }

@@ -14,12 +14,8 @@ bool hbst_pass_run(struct reclaimer *reclaimer);
 /* Never waits, and needs no memory. */
 void hbst_errand_send(struct reclaimer *first, struct errand *errand);
 
-/* In all flavors. Once there is none, the caller sees all that they did. */
-bool hbst_errands_remain(void);
-
-/* In a forked child, where an errand that another thread was sending never arrives. */
-void hbst_errands_forget_count(void);
-void hbst_errands_recount(const struct reclaimer *reclaimer);
+/* How many errands reclaimers have sent, or sent round again, in all flavors. It wraps. */
+uint32_t hbst_errands_sequels(void);
 
 /* In all flavors, and only a hint, so relaxed. */
 extern _Atomic uint32_t hbst_grace_periods_under_way;

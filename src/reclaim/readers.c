@@ -5,8 +5,7 @@
 
 #include <stdlib.h>
 
-/* A thread's other destructors could keep it from ours for any time. By then it is past the lock.
- */
+/* Its other destructors could keep a thread from ours for any time, but it is past the lock. */
 #define LONGEST_EXIT SECOND
 
 /* A thread that we registered, until it has been through liburcu's destructor. */

@@ -15,7 +15,7 @@
 /* Guards each change to or from RECLAIMER_ABSENT. Nobody waits for anything while holding it. */
 static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
 
-static _Atomic bool leave_when_idle;
+static _Atomic(enum tenure) tenure;
 
 struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat)
 {
@@ -74,8 +74,8 @@ static bool leave(struct reclaimer *reclaimer)
 static bool hibernate(struct reclaimer *reclaimer)
 {
     if (lie_down(reclaimer, RECLAIMER_ASLEEP)) {
-        /* Pairs with the store in hbst_reclaimers_leave_when_idle, whose caller then wakes us. */
-        if (atomic_load(&leave_when_idle) && leave(reclaimer))
+        /* Pairs with the store in hbst_reclaimers_set_tenure, whose caller then wakes us. */
+        if (atomic_load(&tenure) == TENURE_WHILE_BUSY && leave(reclaimer))
             return false;
         futex_wait(&reclaimer->state, RECLAIMER_ASLEEP, FOREVER);
     }
@@ -134,11 +134,19 @@ static void *reclaim(void *reclaimer)
 {
     struct memberships memberships = {0};
     pthread_setname_np(pthread_self(), "hbst-reclaimer");
+    hbst_gate_leave();
     hbst_self.holds = 1; /* a callback must not wait for its own thread */
     hbst_self.memberships = &memberships;
     introduce(reclaimer);
     work(reclaimer);
+
+    hbst_gate_enter();
+    hbst_thread_leave_seat();
+    hbst_gate_leave();
+    /* If it is the last thread of the process, it goes on to run the exit handlers. */
     hbst_self.memberships = NULL;
+    hbst_self.holds = 0;
+    hbst_self.is_dismissed = false;
     return NULL;
 }
 
@@ -152,10 +160,14 @@ static bool create_thread(struct reclaimer *reclaimer)
     sigdelset(&blocked, SIGILL);
     sigdelset(&blocked, SIGSEGV);
     pthread_sigmask(SIG_SETMASK, &blocked, &saved);
+    /* A thread that is starting up may hold the locks of an allocator, so a fork waits for it. */
+    hbst_gate_admit();
     const bool is_created = pthread_create(&reclaimer->thread, NULL, reclaim, reclaimer) == 0;
     pthread_sigmask(SIG_SETMASK, &saved, NULL);
     if (is_created)
         hbst_cores_place(reclaimer->thread);
+    else
+        hbst_gate_leave();
     return is_created;
 }
 
@@ -215,6 +227,8 @@ static void join(struct reclaimer *reclaimer)
 
 void hbst_reclaimer_stop(struct reclaimer *reclaimer)
 {
+    if (atomic_load_explicit(&tenure, memory_order_relaxed) == TENURE_FOR_GOOD)
+        return;
     pthread_mutex_lock(&start_lock);
     reclaimer->is_wanted = false;
     const bool is_absent =
@@ -262,9 +276,9 @@ void hbst_reclaimer_await(struct reclaimer *reclaimer, uint32_t ticket)
     }
 }
 
-void hbst_reclaimers_leave_when_idle(bool leave)
+void hbst_reclaimers_set_tenure(enum tenure from_now_on)
 {
-    atomic_store(&leave_when_idle, leave); /* pairs with the load in hibernate */
+    atomic_store(&tenure, from_now_on); /* pairs with the load in hibernate */
 }
 
 void hbst_reclaimers_lock(void)
@@ -280,6 +294,6 @@ void hbst_reclaimers_unlock(void)
 void hbst_reclaimers_forget_threads(void)
 {
     start_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    hbst_reclaimers_leave_when_idle(false);
+    hbst_reclaimers_set_tenure(TENURE_WHILE_WANTED);
     atomic_store_explicit(&hbst_grace_periods_under_way, 0, memory_order_relaxed);
 }

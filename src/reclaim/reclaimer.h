@@ -71,8 +71,9 @@ int hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer);
 int hbst_reclaimer_request(struct reclaimer *reclaimer, uint32_t *ticket);
 void hbst_reclaimer_await(struct reclaimer *reclaimer, uint32_t ticket);
 
-/* From now on threads end when they are idle, so that they do not keep the process alive. */
-void hbst_reclaimers_leave_when_idle(bool leave);
+/* How long the threads stay. It changes only after the main thread has ended: see fork.c. */
+enum tenure { TENURE_WHILE_WANTED, TENURE_WHILE_BUSY, TENURE_FOR_GOOD };
+void hbst_reclaimers_set_tenure(enum tenure from_now_on);
 
 /* Around a fork. */
 void hbst_reclaimers_lock(void);

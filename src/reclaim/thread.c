@@ -27,6 +27,12 @@ static void leave_seat(void *taken)
     pthread_mutex_unlock(&seats.lock);
 }
 
+void hbst_thread_leave_seat(void)
+{
+    if (hbst_self.seat != NULL && pthread_setspecific(seats.exit_hook, NULL) == 0)
+        leave_seat(hbst_self.seat);
+}
+
 static struct seat *vacant_seat(void)
 {
     if (seats.vacant == NULL) {

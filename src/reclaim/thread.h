@@ -34,6 +34,9 @@ extern _Thread_local struct thread hbst_self __attribute__((tls_model("initial-e
 /* Seats the calling thread. Returns NULL if memory is short. */
 struct seat *hbst_thread_take_seat(void);
 
+/* Does now what the thread's exit would do. */
+void hbst_thread_leave_seat(void);
+
 /* A cached block keeps its page resident, and after much freeing it may be the only one there. */
 static inline void thread_empty_cache(void)
 {
