@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* Threads that race freely. Each check holds for every schedule; stress/ hunts for rare ones. */
 #include <sched.h>
+#include <signal.h>
+#include <sys/time.h>
 
 #include "harness.h"
 
@@ -266,19 +268,45 @@ TEST(each_entry_is_popped_once)
 
 enum { HANDED_OVER = 8 };
 
-static void add_remove_or_count(size_t index, void *context)
+static atomic_uint dozes_left;
+
+static void doze(int signal)
 {
-    struct race *race = context;
-    for (uint64_t i = 0; index < 2 && i < ROUNDS; i++)
-        if (index == 0 ? hbst_insert(race->tree, i % HANDED_OVER, NULL, NULL) != 0
-                       : hbst_remove(race->tree, i % HANDED_OVER, NULL) != 0)
-            sched_yield();
-    race->writers_done += index < 2;
-    while (race->writers_done < 2)
-        REQUIRE(hbst_count(race->tree) <= HANDED_OVER + 2 * 5);
+    (void)signal;
+    nap(200);
+    dozes_left -= dozes_left > 0;
+}
+
+static void mask_alarms(int how)
+{
+    sigset_t alarms;
+    sigemptyset(&alarms);
+    sigaddset(&alarms, SIGALRM);
+    REQUIRE(pthread_sigmask(how, &alarms, NULL) == 0);
+}
+
+/* A count goes wrong when its thread is held up halfway, so a timer keeps interrupting it. */
+static void add_remove_or_count(size_t index, void *tree)
+{
+    mask_alarms(index == 2 ? SIG_UNBLOCK : SIG_BLOCK);
+    for (uint64_t i = 0; dozes_left > 0; i++) {
+        if (index == 0)
+            hbst_insert(tree, i % HANDED_OVER, NULL, NULL);
+        else if (index == 1)
+            hbst_remove(tree, i % HANDED_OVER, NULL);
+        else
+            REQUIRE(hbst_count(tree) <= HANDED_OVER + 2 * 5);
+    }
 }
 
 TEST(the_count_is_off_by_little_while_one_thread_adds_and_another_removes)
 {
-    run_threads(3, add_remove_or_count, &(struct race){.tree = f->tree});
+    const struct timeval period = {.tv_usec = 1000};
+    dozes_left = 300;
+    mask_alarms(SIG_BLOCK);
+    assert_int_equal(sigaction(SIGALRM, &(struct sigaction){.sa_handler = doze}, NULL), 0);
+    assert_int_equal(setitimer(ITIMER_REAL, &(struct itimerval){period, period}, NULL), 0);
+    run_threads(3, add_remove_or_count, f->tree);
+    assert_int_equal(setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL), 0);
+    mask_alarms(SIG_UNBLOCK);
 }
