@@ -7,6 +7,7 @@ custom_target(
   output: 'hbst.3',
   command: [make_man, '--page', meson.project_version()],
   capture: true,
+  depend_files: '../include/hbst_bytes.h',
   install: true,
   install_dir: man3_dir,
   install_tag: 'man',

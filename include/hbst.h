@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 
 /**
- * hbst: a concurrent, ordered, in-memory index from 64-bit keys to pointers.
+ * hbst: a concurrent, ordered, in-memory index from keys to pointers. The keys of a tree are
+ * either 64-bit integers or byte strings.
  *
  * Any number of threads may call any function on one tree at the same time, hbst_destroy aside.
  * Every uint64_t is a valid key and every bit pattern of void * a valid value.
@@ -68,6 +69,12 @@ enum hbst_shape {
     HBST_BINARY /* one key and two children per node: the paper's tree */
 };
 
+/** What a tree's keys are. */
+enum hbst_key_type {
+    HBST_KEYS_U64,  /* integers, for hbst_get and its like */
+    HBST_KEYS_BYTES /* byte strings, for hbst_bytes_get and its like */
+};
+
 /**
  * A source of memory. allocate returns size bytes at a multiple of alignment, or NULL. A block at
  * or above address 2^48 is handed back and counts as a failure. deallocate gets the size that the
@@ -98,13 +105,15 @@ struct hbst_options {
     void *release_context;
     const struct hbst_allocator *allocator; /* copied; every node comes from it */
     size_t memory_limit;                    /* in bytes */
+    enum hbst_key_type key_type;            /* byte strings need HBST_WIDE, and no key_bits */
+    unsigned reserved_;                     /* must be 0 */
 };
 
 /** The default options: struct hbst_options options = HBST_OPTIONS_INIT; */
 #define HBST_OPTIONS_INIT                                                                          \
     {                                                                                              \
         sizeof(struct hbst_options), HBST_WIDE, 0, HBST_NULL_, HBST_NULL_, HBST_NULL_, HBST_NULL_, \
-            0                                                                                      \
+            0, HBST_KEYS_U64, 0                                                                    \
     }
 
 /** What hbst_get_stats reports. Start from HBST_STATS_INIT. Fields are only ever appended. */
@@ -182,9 +191,10 @@ struct hbst_settings {
  * Makes an empty tree and stores it in *tree. options may be NULL. An empty tree costs about a
  * kilobyte; all trees of one RCU flavor share the library's reclaimer thread.
  *
- * Returns: 0. -EINVAL for an unknown shape, key_bits over 64, an allocator or flavor with a missing
- * function, or a size that is too small, or larger with a non-zero unknown tail. -ENOMEM. -EAGAIN
- * if the reclaimer cannot be started.
+ * Returns: 0. -EINVAL for an unknown shape or key type, key_bits over 64, byte strings with
+ * HBST_BINARY or key_bits, an allocator or flavor with a missing function, or a size that is too
+ * small, or larger with a non-zero unknown tail. -ENOMEM. -EAGAIN if the reclaimer cannot be
+ * started.
  *
  * Progress: may block.
  */
@@ -557,7 +567,8 @@ int hbst_depth(const struct hbst *tree, uint64_t key);
  * Fills *stats by walking the whole tree in one read section. The figures are exact at rest. A tail
  * of *stats that this version does not know is zeroed.
  *
- * Returns: 0. -EINVAL if stats is NULL or its size is too small.
+ * Returns: 0. -EINVAL if stats is NULL or its size is too small. -ENOMEM, only for a tree of byte
+ * strings that is over 65 nodes high.
  *
  * Progress: lock-free.
  */
@@ -576,7 +587,7 @@ int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage);
 /**
  * Checks every invariant of a tree at rest, that is with no update in flight.
  *
- * Returns: 0. -EUCLEAN if one is broken.
+ * Returns: 0. -EUCLEAN if one is broken. -ENOMEM as for hbst_get_stats.
  *
  * Progress: lock-free.
  */
@@ -585,7 +596,7 @@ int hbst_verify(const struct hbst *tree);
 /**
  * Draws the tree for Graphviz, each node with its hidden interval, and flushes out.
  *
- * Returns: 0. -EINVAL if out is NULL. -EIO if writing fails.
+ * Returns: 0. -EINVAL if out is NULL. -EIO if writing fails. -ENOMEM as for hbst_get_stats.
  *
  * Progress: holds a read section while it writes to out.
  */
@@ -633,6 +644,8 @@ static inline double hbst_key_to_double(uint64_t key)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
+
+#include "hbst_bytes.h"
 
 /**
  * @section Fork

@@ -1,4 +1,5 @@
 /* The calls that shape the whole tree: load and compact. */
+#include "bytes/bytes.h"
 #include "core/apply.h"
 #include "core/change.h"
 #include "core/sort.h"
@@ -9,6 +10,8 @@
 static int compact(struct writer *writer)
 {
     const struct hbst *tree = writer->tree;
+    if (has_byte_keys(tree))
+        return hbst_bytes_compact(writer);
     for (uint64_t key = 0;;) {
         uint64_t through = 0;
         const struct section section = section_enter(&tree->flavor);
@@ -42,26 +45,28 @@ int hbst_compact(struct hbst *tree)
 static int clear_root(struct writer *writer)
 {
     while (!link_is_empty(link_load(&writer->tree->root))) {
-        const int error = hbst_first(writer->tree, NULL) ? -ENOTEMPTY : compact(writer);
+        const bool has_keys =
+            hbst_first(writer->tree, NULL) || hbst_bytes_first(writer->tree, NULL, NULL);
+        const int error = has_keys ? -ENOTEMPTY : compact(writer);
         if (error != 0)
             return error;
     }
     return 0;
 }
 
-static int load_sorted(struct writer *writer, const struct hbst_entry *entries, size_t count)
+/* The entries are of the tree's kind, and rise strictly. */
+static int build_root(struct writer *writer, const void *entries, size_t count)
 {
     struct hbst *tree = writer->tree;
-    if (!tree_admits(tree, entries[count - 1].key))
-        return -ERANGE;
     for (;;) {
         struct change change;
         change_begin(&change, writer);
         hbst_self.seat->cache.may_pause = true;
-        const link_t root = tree->shape->build(&change, entries, count);
+        const link_t root = has_byte_keys(tree) ? hbst_bytes_build(&change, entries, count)
+                                                : tree->shape->build(&change, entries, count);
         hbst_self.seat->cache.may_pause = false;
-        const struct path path = {.steps = {{&tree->root, LINK_EMPTY}}};
-        const enum outcome outcome = hbst_change_commit(&change, &path, 0, root);
+        const struct step step = {&tree->root, LINK_EMPTY};
+        const enum outcome outcome = hbst_change_commit(&change, &step, 0, root);
         if (outcome == DONE) {
             writer_count(writer, FIGURE_KEYS, (int64_t)count);
             hbst_reclaimer_wake(writer->queue->reclaimer); /* to trim the heap once it is idle */
@@ -71,6 +76,12 @@ static int load_sorted(struct writer *writer, const struct hbst_entry *entries, 
         if (error != 0)
             return error;
     }
+}
+
+static int load_sorted(struct writer *writer, const struct hbst_entry *entries, size_t count)
+{
+    return tree_admits(writer->tree, entries[count - 1].key) ? build_root(writer, entries, count)
+                                                             : -ERANGE;
 }
 
 static bool rises_strictly(const struct hbst_entry *entries, size_t count)
@@ -95,7 +106,7 @@ static int sort_and_load(struct writer *writer, const struct hbst_entry *entries
 
 int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
 {
-    if (tree == NULL || (entries == NULL && count > 0))
+    if (!has_integer_keys(tree) || (entries == NULL && count > 0))
         return -EINVAL;
     struct writer guest, *writer = tree_writer(tree, &guest);
     const int error = writer == NULL ? -ENOMEM : clear_root(writer);
@@ -103,4 +114,20 @@ int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
         return error;
     return rises_strictly(entries, count) ? load_sorted(writer, entries, count)
                                           : sort_and_load(writer, entries, count);
+}
+
+int hbst_bytes_load(struct hbst *tree, const struct hbst_bytes_item *items, size_t count)
+{
+    if (!has_byte_keys(tree) || (items == NULL && count > 0))
+        return -EINVAL;
+    struct writer guest, *writer = tree_writer(tree, &guest);
+    int error = writer == NULL ? -ENOMEM : clear_root(writer);
+    if (error != 0 || count == 0)
+        return error;
+    struct entry *entries = reallocarray(NULL, count, sizeof *entries);
+    error = entries == NULL ? -ENOMEM : hbst_bytes_sort(entries, items, count);
+    if (error == 0)
+        error = build_root(writer, entries, count);
+    free(entries);
+    return error;
 }

@@ -1,33 +1,55 @@
 /* Ending a tree, now or after a grace period. */
-#include "core/traverse.h"
+#include "core/tree.h"
 #include "reclaim/barrier.h"
 
 #include <stdlib.h>
 
 struct teardown {
-    const struct owner *owner;
+    const struct hbst *tree;
     struct disposal disposal;
+    link_t
+        unfinished; /* a list of nodes with children yet to be freed, through their first links */
 };
 
-static void release_values(const struct visited *node, void *context)
+static void view(const struct hbst *tree, link_t link, struct node_view *node)
 {
-    const struct owner *owner = ((const struct teardown *)context)->owner;
-    for (size_t i = 0; owner->release != NULL && i < node->view.keys; i++)
-        owner->release(node->view.entries[i].value, owner->release_context);
+    tree->shape->view(link, (struct interval){0, 64}, node);
 }
 
-static void free_node(struct block node, void *context)
+/* Releases the values all the way down the first links. */
+static void tear_first_path(struct teardown *teardown, link_t link)
 {
-    struct teardown *teardown = context;
-    hbst_pool_dispose(&teardown->disposal, &teardown->owner->allocator, node);
+    const struct owner *owner = &teardown->tree->owner;
+    while (!link_is_empty(link)) {
+        struct node_view node;
+        view(teardown->tree, link, &node);
+        for (size_t i = 0; owner->release != NULL && i < node.keys; i++)
+            owner->release(node.entries[i].value, owner->release_context);
+        if (node.link_count == 0) {
+            hbst_pool_dispose(&teardown->disposal, &owner->allocator, node.block);
+            return;
+        }
+        const link_t first_child = link_load(node.links);
+        link_init(node.links, teardown->unfinished);
+        teardown->unfinished = link;
+        link = first_child;
+    }
 }
 
-/* For a tree that no reader can reach, and that has nothing left in any queue. */
+/* For a tree that no reader can reach, with nothing left in any queue. It needs no memory. */
 static void tear_down(struct hbst *tree)
 {
-    struct teardown teardown = {.owner = &tree->owner};
+    struct teardown teardown = {.tree = tree};
     hbst_self.holds++;
-    hbst_traverse(tree, (struct traversal){release_values, free_node, &teardown});
+    tear_first_path(&teardown, link_load(&tree->root));
+    while (!link_is_empty(teardown.unfinished)) {
+        struct node_view node;
+        view(tree, teardown.unfinished, &node);
+        teardown.unfinished = link_load(node.links);
+        for (size_t i = 1; i < node.link_count; i++)
+            tear_first_path(&teardown, link_load(&node.links[i]));
+        hbst_pool_dispose(&teardown.disposal, &tree->owner.allocator, node.block);
+    }
     hbst_self.holds--;
     hbst_pool_flush(&teardown.disposal);
     hbst_directory_free(&tree->writers);

@@ -1,4 +1,5 @@
 /* Draws a tree for Graphviz. */
+#include "bytes/inspect.h"
 #include "core/held.h"
 #include "core/sort.h"
 #include "core/traverse.h"
@@ -9,7 +10,7 @@ enum { KEYS_PER_ROW = 4 };
 
 struct drawing {
     FILE *out;
-    bool is_binary;
+    const struct hbst *tree;
 };
 
 static void write_keys(FILE *out, const struct node_view *view, size_t count)
@@ -22,35 +23,43 @@ static void write_keys(FILE *out, const struct node_view *view, size_t count)
                 i + 1 == count || (i + 1) % KEYS_PER_ROW == 0 ? "\\n" : " ");
 }
 
-static void draw(const struct visited *node, void *context)
+/* Returns the node's style. */
+static const char *write_label(const struct drawing *drawing, const struct node_view *view)
 {
-    const struct drawing *drawing = context;
-    const struct node_view *view = &node->view;
     FILE *out = drawing->out;
     const char *style = "";
-
-    fprintf(out, "  n%zu [label=\"", node->number);
-    if (drawing->is_binary) {
+    if (drawing->tree->shape == hbst_binary_shape()) {
         write_keys(out, view, 1);
         style = view->tombstones > 0 ? ", style=dashed" : "";
     } else if (view->link_count > 0) {
         fprintf(out, "fan of %zu\\n", view->link_count);
     } else {
         write_keys(out, view, view->keys);
-        style = ", shape=box";
     }
-    fprintf(out, "[%" PRIu64 ", %" PRIu64 "]\"%s];\n", view->interval.low,
-            interval_high(view->interval), style);
+    fprintf(out, "[%" PRIu64 ", %" PRIu64 "]", view->interval.low, interval_high(view->interval));
+    return style;
+}
+
+static void draw(const struct visited *node, void *context)
+{
+    const struct drawing *drawing = context;
+    FILE *out = drawing->out;
+    const char *style = "";
+    fprintf(out, "  n%zu [label=\"", node->number);
+    if (has_byte_keys(drawing->tree))
+        hbst_bytes_write_label(out, node);
+    else
+        style = write_label(drawing, &node->view);
+    fprintf(out, "\"%s];\n", node->view.link_count == 0 ? ", shape=box" : style);
     if (node->depth > 1)
         fprintf(out, "  n%zu -> n%zu [label=\"%zu\"];\n", node->parent_number, node->number,
                 node->index);
 }
 
-static void draw_all(const struct hbst *tree, FILE *out)
+static int draw_all(const struct hbst *tree, FILE *out)
 {
-    struct drawing drawing = {out, tree->shape == hbst_binary_shape()};
     HOLD_READ_LOCK(tree);
-    hbst_traverse(tree, (struct traversal){.enter = draw, .context = &drawing});
+    return hbst_traverse(tree, draw, &(struct drawing){out, tree});
 }
 
 int hbst_write_dot(const struct hbst *tree, FILE *out)
@@ -58,7 +67,7 @@ int hbst_write_dot(const struct hbst *tree, FILE *out)
     if (tree == NULL || out == NULL)
         return -EINVAL;
     fputs("digraph hbst {\n  ordering=out;\n", out);
-    draw_all(tree, out);
+    const int error = draw_all(tree, out);
     fputs("}\n", out);
-    return fflush(out) != 0 || ferror(out) ? -EIO : 0;
+    return fflush(out) != 0 || ferror(out) ? -EIO : error;
 }

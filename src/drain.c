@@ -6,7 +6,7 @@ enum { REMOVALS_PER_SECTION = TUNED(128, 2) };
 
 static ALWAYS_INLINE int pop(struct hbst *tree, struct range range, struct hbst_entry *entry)
 {
-    if (tree == NULL)
+    if (!has_integer_keys(tree))
         return -EINVAL;
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
@@ -60,7 +60,7 @@ static int remove_all(struct hbst *tree, struct scan scan, size_t *removed)
 
 int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high, size_t *removed)
 {
-    if (tree == NULL)
+    if (!has_integer_keys(tree))
         return -EINVAL;
     size_t count = 0;
     const int result =

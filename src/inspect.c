@@ -1,4 +1,5 @@
 /* The calls that measure and check a tree. */
+#include "bytes/inspect.h"
 #include "core/traverse.h"
 #include "reclaim/rcu.h"
 
@@ -13,7 +14,7 @@ size_t hbst_count(const struct hbst *tree)
 
 int hbst_depth(const struct hbst *tree, uint64_t key)
 {
-    if (tree == NULL)
+    if (!has_integer_keys(tree))
         return -EINVAL;
     const struct section section = section_enter(&tree->flavor);
     const int depth = tree->shape->depth(tree, key);
@@ -52,8 +53,10 @@ int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats)
         return -EINVAL;
     struct hbst_stats known = {.size = stats->size};
     const struct section section = section_enter(&tree->flavor);
-    hbst_traverse(tree, (struct traversal){.enter = measure, .context = &known});
+    const int error = hbst_traverse(tree, measure, &known);
     section_leave(&tree->flavor, section);
+    if (error == -ENOMEM)
+        return error;
     known.pending_bytes = pending(tree, FIGURE_RETIRED_BYTES, &tree->owner.reclaimed_bytes);
     write_sized(stats, known.size, &known, sizeof known);
     return 0;
@@ -82,6 +85,7 @@ int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage)
 struct audit {
     const struct hbst *tree;
     struct hbst_stats stats;
+    struct boundary boundary; /* with byte strings */
     bool is_sound;
 };
 
@@ -96,6 +100,14 @@ static bool is_in_place(const struct hbst *tree, const struct visited *node, siz
     return tree_admits(tree, entry.key) && interval_holds(node->view.interval, entry.key) &&
            tree->shape->get(tree, entry.key, &value) && value == entry.value &&
            tree->shape->depth(tree, entry.key) == (int)node->depth;
+}
+
+static void check_bytes(const struct visited *node, void *context)
+{
+    struct audit *audit = context;
+    measure(node, &audit->stats);
+    audit->is_sound &=
+        node->view.is_sound && hbst_bytes_is_in_place(audit->tree, node, &audit->boundary);
 }
 
 static void check(const struct visited *node, void *context)
@@ -128,7 +140,9 @@ int hbst_verify(const struct hbst *tree)
         return -EINVAL;
     struct audit audit = {.tree = tree, .is_sound = true};
     const struct section section = section_enter(&tree->flavor);
-    const bool ended = hbst_traverse(tree, (struct traversal){.enter = check, .context = &audit});
+    const int error = hbst_traverse(tree, has_byte_keys(tree) ? check_bytes : check, &audit);
     section_leave(&tree->flavor, section);
-    return ended && audit.is_sound && books_agree(tree, &audit.stats) ? 0 : -EUCLEAN;
+    if (error != 0)
+        return error;
+    return audit.is_sound && books_agree(tree, &audit.stats) ? 0 : -EUCLEAN;
 }

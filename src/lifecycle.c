@@ -1,4 +1,5 @@
 /* Settings, making a tree, read sections, and waiting for reclamation. */
+#include "bytes/finder.h"
 #include "core/get.h"
 #include "reclaim/barrier.h"
 
@@ -38,7 +39,12 @@ static bool read_options(struct hbst_options *known, const struct hbst_options *
     if (!read_sized(known, sizeof *known, given, FIRST_OPTIONS_SIZE))
         return false;
     const struct hbst_allocator *allocator = known->allocator;
-    return (known->shape == HBST_WIDE || known->shape == HBST_BINARY) && known->key_bits <= 64 &&
+    const bool suits_keys =
+        known->key_type == HBST_KEYS_U64
+            ? (known->shape == HBST_WIDE || known->shape == HBST_BINARY) && known->key_bits <= 64
+            : known->key_type == HBST_KEYS_BYTES && known->shape == HBST_WIDE &&
+                  known->key_bits == 0;
+    return suits_keys && known->reserved_ == 0 &&
            (allocator == NULL || (allocator->allocate != NULL && allocator->deallocate != NULL));
 }
 
@@ -52,12 +58,17 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
     if (made == NULL)
         return -ENOMEM;
 
-    const struct shape *shape = known.shape == HBST_WIDE ? hbst_wide_shape() : hbst_binary_shape();
+    const bool has_bytes = known.key_type == HBST_KEYS_BYTES;
+    const struct shape *shape = has_bytes                  ? hbst_bytes_shape()
+                                : known.shape == HBST_WIDE ? hbst_wide_shape()
+                                                           : hbst_binary_shape();
     *made = (struct hbst){
         .get = flavor.has_bare_sections ? shape->get_in_bare_section : hbst_get_in_any_section,
         .shape = shape,
+        .finder = has_bytes ? hbst_bytes_finder() : NULL,
         .memory_limit = known.memory_limit,
         .key_bits = known.key_bits,
+        .key_type = known.key_type,
         .flavor = flavor,
         .owner = {.release = known.release, .release_context = known.release_context},
     };

@@ -1,6 +1,9 @@
 hbst_include = include_directories('../include')
 hbst_sources = files(
   'bulk.c',
+  'bytes_neighbour.c',
+  'bytes_ordered.c',
+  'bytes_single.c',
   'destroy.c',
   'dot.c',
   'drain.c',
@@ -20,7 +23,22 @@ hbst_sources = files(
   'binary/shape.c',
   'binary/tombstone.c',
   'binary/update.c',
+  'bytes/build.c',
+  'bytes/compact.c',
+  'bytes/graft.c',
+  'bytes/inspect.c',
+  'bytes/key.c',
+  'bytes/nearest.c',
+  'bytes/position.c',
+  'bytes/prefix.c',
+  'bytes/row.c',
+  'bytes/shape.c',
+  'bytes/text.c',
+  'bytes/tidy.c',
+  'bytes/update.c',
+  'bytes/walk.c',
   'core/change.c',
+  'core/records.c',
   'core/sort.c',
   'core/traverse.c',
   'core/tree.c',
@@ -43,6 +61,7 @@ hbst_sources = files(
 )
 # These are compiled once for each instruction set: see wide/variant.h.
 hbst_variant_sources = files(
+  'bytes/lookup.c',
   'wide/bucket.c',
   'wide/build.c',
   'wide/close.c',
@@ -100,7 +119,7 @@ hbst_lib = library(
   override_options: ['c_std=c11'],
   version: meson.project_version(),
 )
-install_headers('../include/hbst.h')
+install_headers('../include/hbst.h', '../include/hbst_bytes.h')
 
 import('pkgconfig').generate(
   hbst_lib,

@@ -5,7 +5,7 @@
 static ALWAYS_INLINE bool find_first(const struct hbst *tree, struct range range,
                                      struct hbst_entry *entry)
 {
-    if (UNLIKELY(tree == NULL || range_is_empty(&range)))
+    if (UNLIKELY(!has_integer_keys(tree) || range_is_empty(&range)))
         return false;
     struct hbst_entry unwanted;
     const struct section section = section_enter(&tree->flavor);

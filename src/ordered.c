@@ -1,19 +1,15 @@
 /* The calls that read many entries in key order. */
 #include "core/apply.h"
 #include "core/held.h"
-#include "reclaim/pass.h"
 #include "reclaim/rcu.h"
 
 /* A walk starts with a short batch, in case the visitor stops early. */
-enum { FIRST_BATCH = TUNED(16, 2), LONGEST_BATCH = TUNED(256, 4), VISITS_PER_CLOCK = 16 };
-
-/* The stress suite's scheduler must be able to repeat a run, so there a section has no limit. */
-#define LONGEST_SECTION TUNED(MILLISECOND, INT64_MAX)
+enum { FIRST_BATCH = TUNED(16, 2), LONGEST_BATCH = TUNED(256, 4) };
 
 static size_t scan_into(const struct hbst *tree, struct range range, struct hbst_entry *entries,
                         size_t capacity)
 {
-    if (tree == NULL || entries == NULL)
+    if (!has_integer_keys(tree) || entries == NULL)
         return 0;
     const struct section section = section_enter(&tree->flavor);
     const size_t count = apply_scan(tree, &(struct scan){.range = range}, entries, capacity);
@@ -40,14 +36,6 @@ struct walk {
     void *context;
     size_t batch_size;
 };
-
-/* The clock costs as much as a quick visit. Read it seldom, unless a reclaimer may be waiting. */
-static bool is_overdue(int64_t began_at, size_t visits)
-{
-    return (visits % VISITS_PER_CLOCK == 0 ||
-            atomic_load_explicit(&hbst_grace_periods_under_way, memory_order_relaxed) > 0) &&
-           coarse_now_ns() - began_at > LONGEST_SECTION;
-}
 
 /* A visit that stops the walk may have destroyed the tree, which lasts out this section. */
 static int visit_batch(struct walk *walk)
@@ -80,7 +68,7 @@ static int visit_batch(struct walk *walk)
 
 static int walk(const struct hbst *tree, struct range range, hbst_visit_fn *visit, void *context)
 {
-    if (tree == NULL || visit == NULL)
+    if (!has_integer_keys(tree) || visit == NULL)
         return -EINVAL;
     struct walk walk = {tree, range, visit, context, FIRST_BATCH};
     int result = 0;
@@ -103,7 +91,7 @@ int hbst_for_each_reverse(const struct hbst *tree, uint64_t low, uint64_t high,
 
 size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high)
 {
-    if (tree == NULL)
+    if (!has_integer_keys(tree))
         return 0;
     struct scan scan = {.range = range_over(low, high, SCAN_FORWARD)};
     struct hbst_entry batch[LONGEST_BATCH];

@@ -7,24 +7,15 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "fuzz.h"
 #include "heap.h"
 #include "step.h"
-
-struct reader {
-    const uint8_t *next, *end;
-    uint64_t previous_key;
-};
 
 /* What the tree has released. Relaxed, as it is read only after hbst_destroy. */
 struct released {
     _Atomic size_t count;
     _Atomic uintptr_t sum;
 };
-
-static uint8_t read_byte(struct reader *reader)
-{
-    return reader->next < reader->end ? *reader->next++ : 0;
-}
 
 /* Short spellings for keys that collide, share long prefixes, or lie at the ends. */
 static uint64_t read_key(struct reader *reader)
@@ -65,8 +56,7 @@ static void release(void *value, void *context)
     atomic_fetch_add_explicit(&released->sum, (uintptr_t)value, memory_order_relaxed);
 }
 
-/* libFuzzer saves the input when the target aborts. */
-static void abort_on(const char *fault, const char *where)
+void abort_on(const char *fault, const char *where)
 {
     if (fault != NULL) {
         fprintf(stderr, "FAULT: %s: %s\n", where, fault);
@@ -96,20 +86,26 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const struct hbst_allocator allocator = heap_allocator(&heap);
     const uint8_t flags = read_byte(&reader);
     const uint8_t key_bits = read_byte(&reader);
-    const bool owning = (flags & 4) == 0;
+    const bool has_bytes = (flags & 8) != 0;
+    const bool is_spelled = (flags & 24) == 24;
+    const bool owning = (flags & 4) == 0 && has_bytes == is_spelled;
 
     struct hbst_options options = HBST_OPTIONS_INIT;
-    options.shape = (flags & 1) == 0 ? HBST_WIDE : HBST_BINARY;
     options.allocator = (flags & 2) == 0 ? &allocator : NULL;
     options.release = owning ? release : NULL;
     options.release_context = &released;
     options.key_bits = key_bits <= 64 ? key_bits : 0;
+    options_set_kind(&options, has_bytes ? KIND_BYTES : (enum kind)(flags & 1));
+    spelling = (enum spelling)(key_bits % SPELLING_COUNT);
 
     struct hbst *tree = NULL;
     struct model model;
     abort_on(hbst_create(&tree, &options) == 0 ? NULL : "failed", "create");
     model_init(&model, options.key_bits);
-    run_program(&reader, tree, &model);
+    if (has_bytes && !is_spelled)
+        run_strings_program(&reader, tree);
+    else
+        run_program(&reader, tree, &model);
     model_destroy(&model);
     abort_on(hbst_destroy(tree) == 0 ? NULL : "failed", "destroy");
 

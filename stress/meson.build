@@ -31,6 +31,7 @@ harness_dep = declare_dependency(
       'check/ledger.c',
       'harness/harness.c',
       'harness/heap.c',
+      spelled_source,
       include_directories: stress_include,
       dependencies: harness_deps,
     ),
@@ -124,7 +125,7 @@ endforeach
 alias_target('stress-programs', stress_programs)
 
 # Any compiler builds the target, so that it cannot rot; only clang can link it.
-fuzz_target_lib = static_library('fuzz-target', 'fuzz.c', dependencies: [harness_dep, model_dep])
+fuzz_target_lib = static_library('fuzz-target', 'fuzz.c', 'fuzz_strings.c', dependencies: [harness_dep, model_dep])
 foreach name : has_fuzzer ? ['fuzz-real', 'fuzz-tiny'] : []
   executable(
     name,

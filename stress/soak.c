@@ -16,7 +16,7 @@
 
 enum {
     THREADS = 8,
-    TREES = SHAPE_COUNT * FLAVOR_COUNT,
+    TREES = KIND_COUNT * FLAVOR_COUNT,
     KEYS_PER_THREAD = 4096,
     SCAN = 16,
     REPORTS = 40,
@@ -110,9 +110,9 @@ static void take_turn(struct subject *subject)
 
 static void start(struct subject *subject, size_t index)
 {
-    subject->flavor = &flavors[index / SHAPE_COUNT];
+    subject->flavor = &flavors[index / KIND_COUNT];
     struct hbst_options options = HBST_OPTIONS_INIT;
-    options.shape = (enum hbst_shape)(index % SHAPE_COUNT);
+    options_set_kind(&options, (enum kind)(index % KIND_COUNT));
     options.rcu = subject->flavor->option;
     options.release = release_value;
     options.release_context = subject;

@@ -1,9 +1,10 @@
 # The model and its checker need no test framework, so that the fuzzer can share them. They leave
 # the choice of library to the program: add hbst_dep, or a variant of your own.
 model_dep = declare_dependency(
-  sources: files('support/model.c', 'support/step.c'),
+  sources: files('support/model.c', 'support/step.c', 'support/strings_model.c'),
   include_directories: [include_directories('support'), hbst_include],
 )
+spelled_source = files('support/spelled.c')
 
 executable('figure2', 'figure2.c', dependencies: hbst_dep, build_by_default: false)
 
@@ -20,6 +21,7 @@ harness_dep = declare_dependency(
     'support/heap.c',
     'support/process.c',
     'support/trees.c',
+    spelled_source,
     dependencies: [model_dep, cmocka_dep, threads_dep],
     build_by_default: false,
   ),
@@ -44,6 +46,7 @@ foreach name : [
   'frames',
   'host',
   'hostile_keys',
+  'hostile_strings',
   'inspection',
   'limit',
   'many_keys',
@@ -59,6 +62,8 @@ foreach name : [
   'races',
   'reclamation',
   'shrinking',
+  'strings',
+  'strings_model',
   'values',
 ]
   unit_tests += {
@@ -97,6 +102,7 @@ if (
       'test_system_failures.c',
       'support/process.c',
       'support/trees.c',
+      spelled_source,
       include_directories: include_directories('support'),
       dependencies: [hbst_dep, cmocka_dep, threads_dep, dl_dep],
       build_by_default: false,

@@ -5,7 +5,7 @@
 
 enum { FOR_GOOD = 1 << 30, LIMIT = 64 * 1024 };
 
-TEST(every_node_comes_from_the_allocator_and_goes_back)
+TEST_ALL(every_node_comes_from_the_allocator_and_goes_back)
 {
     use_heap(f);
     const size_t empty = f->heap.bytes;
@@ -18,7 +18,7 @@ TEST(every_node_comes_from_the_allocator_and_goes_back)
     assert_int_equal(f->heap.bytes, 0);
 }
 
-TEST(the_allocator_is_copied)
+TEST_ALL(the_allocator_is_copied)
 {
     use_heap(f);
     f->heap.allocator = (struct hbst_allocator){NULL, NULL, NULL};
@@ -26,7 +26,7 @@ TEST(the_allocator_is_copied)
     assert_true(f->heap.bytes > 0);
 }
 
-TEST(lookups_allocate_nothing)
+TEST_ALL(lookups_allocate_nothing)
 {
     use_heap(f);
     add_series(f->tree, 0, 1, 100);
@@ -50,7 +50,7 @@ static void take_back_too_high(void *block, size_t size, void *outstanding)
     *(atomic_size_t *)outstanding -= size;
 }
 
-TEST(a_block_beyond_48_bits_is_handed_back_untouched)
+TEST_ALL(a_block_beyond_48_bits_is_handed_back_untouched)
 {
     static atomic_size_t outstanding;
     f->options.allocator =
@@ -149,12 +149,12 @@ static void fail_each_allocation(struct fixture *f, size_t count, scenario_fn *p
     assert_true(skip > 1);
 }
 
-TEST(updates_survive_any_one_allocation_failing)
+TEST_ALL(updates_survive_any_one_allocation_failing)
 {
     fail_each_allocation(f, 1, NULL, grow_and_shrink);
 }
 
-TEST(updates_survive_memory_running_out_at_any_point)
+TEST_ALL(updates_survive_memory_running_out_at_any_point)
 {
     fail_each_allocation(f, FOR_GOOD, NULL, grow_and_shrink);
 }
@@ -170,7 +170,7 @@ static void load(struct fixture *f, struct model *model)
         model_put(model, entries[i].key, entries[i].value);
 }
 
-TEST(load_takes_all_or_nothing_when_any_allocation_fails)
+TEST_ALL(load_takes_all_or_nothing_when_any_allocation_fails)
 {
     fail_each_allocation(f, 1, NULL, load);
 }
@@ -189,7 +189,7 @@ static void compact(struct fixture *f, struct model *model)
     assert_true(result == -ENOMEM || (result == 0 && stats_of(f->tree).tombstones == 0));
 }
 
-TEST(compact_keeps_every_entry_when_any_allocation_fails)
+TEST_ALL(compact_keeps_every_entry_when_any_allocation_fails)
 {
     fail_each_allocation(f, 1, load_and_thin_out, compact);
     fail_each_allocation(f, FOR_GOOD, load_and_thin_out, compact);
@@ -206,12 +206,12 @@ static void remove_range(struct fixture *f, struct model *model)
     assert_int_equal(removed, 0);
 }
 
-TEST(remove_range_counts_what_it_removed_when_memory_runs_out)
+TEST_ALL(remove_range_counts_what_it_removed_when_memory_runs_out)
 {
     fail_each_allocation(f, FOR_GOOD, load, remove_range);
 }
 
-TEST(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
+TEST_ALL(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
 {
     use_heap(f);
     f->heap.capacity = LIMIT;
@@ -228,7 +228,7 @@ TEST(a_tree_that_has_exhausted_its_allocator_can_be_emptied)
         }
 }
 
-TEST(a_key_refused_where_pops_have_been_does_not_keep_memory_from_coming_back)
+TEST_ALL(a_key_refused_where_pops_have_been_does_not_keep_memory_from_coming_back)
 {
     enum { COUNT = 50000 };
     use_heap(f);
@@ -257,7 +257,7 @@ static void free_block(void *block, size_t size, void *fans)
     free(block);
 }
 
-TEST_ON(HBST_WIDE, a_stack_at_the_edge_of_a_bucket_seldom_has_its_fan_copied)
+TEST_ON(KIND_WIDE, a_stack_at_the_edge_of_a_bucket_seldom_has_its_fan_copied)
 {
     enum { COUNT = 40000, ROUNDS = 2000 };
     static atomic_size_t fans;
@@ -275,7 +275,7 @@ TEST_ON(HBST_WIDE, a_stack_at_the_edge_of_a_bucket_seldom_has_its_fan_copied)
 }
 
 /* Where the memory runs out decides which reshaping fails halfway, so try many places. */
-TEST_ON(HBST_WIDE, a_failed_reshaping_never_keeps_a_tree_from_being_emptied)
+TEST_ON(KIND_WIDE, a_failed_reshaping_never_keeps_a_tree_from_being_emptied)
 {
     for (uint64_t seed = 0; seed < SCALED(3000); seed++) {
         use_heap(f);
@@ -306,7 +306,7 @@ static size_t fill_to_the_limit(struct fixture *f)
     return count;
 }
 
-TEST(the_limit_refuses_a_new_key_once_it_is_reached)
+TEST_ALL(the_limit_refuses_a_new_key_once_it_is_reached)
 {
     const size_t count = fill_to_the_limit(f);
     assert_int_equal(hbst_put(f->tree, scramble(count), NULL, NULL), -ENOMEM);
@@ -316,7 +316,7 @@ TEST(the_limit_refuses_a_new_key_once_it_is_reached)
     assert_int_equal(released_after_barrier(f), 0);
 }
 
-TEST(the_limit_refuses_only_new_keys)
+TEST_ALL(the_limit_refuses_only_new_keys)
 {
     const size_t count = fill_to_the_limit(f);
     for (size_t i = 0; i < count; i++) {
@@ -330,7 +330,7 @@ TEST(the_limit_refuses_only_new_keys)
     assert_int_equal(hbst_pop_first(f->tree, UINT64_MAX, NULL), 0);
 }
 
-TEST(the_limit_does_not_count_nodes_that_await_a_grace_period)
+TEST_ALL(the_limit_does_not_count_nodes_that_await_a_grace_period)
 {
     const size_t count = fill_to_the_limit(f);
     struct stalled_reader reader;
@@ -344,7 +344,7 @@ TEST(the_limit_does_not_count_nodes_that_await_a_grace_period)
     assert_true(pending > LIMIT);
 }
 
-TEST(a_load_past_the_limit_is_refused_whole)
+TEST_ALL(a_load_past_the_limit_is_refused_whole)
 {
     static struct hbst_entry entries[LIMIT / 8];
     for (size_t i = 0; i < LENGTH(entries); i++)
@@ -356,7 +356,7 @@ TEST(a_load_past_the_limit_is_refused_whole)
     assert_int_equal(hbst_load(f->tree, entries, 100), 0);
 }
 
-TEST(a_load_far_past_the_limit_gives_up_early)
+TEST_ALL(a_load_far_past_the_limit_gives_up_early)
 {
     static struct hbst_entry entries[LIMIT];
     for (size_t i = 0; i < LENGTH(entries); i++)
@@ -371,7 +371,7 @@ TEST(a_load_far_past_the_limit_gives_up_early)
     assert_true(refused < stats_of(f->tree).nodes / 4);
 }
 
-TEST_ON(HBST_WIDE, a_cache_that_lives_at_its_limit_stays_shallow)
+TEST_ON(KIND_WIDE, a_cache_that_lives_at_its_limit_stays_shallow)
 {
     f->options.memory_limit = (size_t)1 << 20;
     remake_tree(f);

@@ -12,14 +12,14 @@ static size_t bytes_per_key(struct fixture *f, uint64_t first, uint64_t stride)
     return stats_of(f->tree).bytes / COUNT;
 }
 
-TEST_ON(HBST_WIDE, keys_at_a_round_stride_take_no_room_in_their_slots)
+TEST_ON(KIND_WIDE, keys_at_a_round_stride_take_no_room_in_their_slots)
 {
     assert_in_range(bytes_per_key(f, 0, 1), 8, 14);
     assert_in_range(bytes_per_key(f, 255, 256), 8, 14);
     assert_in_range(bytes_per_key(f, BIT(63) + 12345, BIT(40)), 8, 14);
 }
 
-TEST_ON(HBST_WIDE, keys_that_lie_close_take_half_a_word)
+TEST_ON(KIND_WIDE, keys_that_lie_close_take_half_a_word)
 {
     assert_in_range(bytes_per_key(f, BIT(60), 100003), 15, 20);
 }
@@ -66,7 +66,7 @@ TEST(keys_whose_digests_tie_stay_in_order)
     }
 }
 
-TEST_ON(HBST_WIDE, compacting_narrows_a_frame_that_a_removed_key_had_stretched)
+TEST_ON(KIND_WIDE, compacting_narrows_a_frame_that_a_removed_key_had_stretched)
 {
     add_series(f->tree, 0, 1, 40);
     assert_int_equal(hbst_compact(f->tree), 0);

@@ -117,22 +117,22 @@ static void search(struct fixture *f, struct thinning kept)
     assert_in_range(most, 1, BYTES_PER_KEY - 1);
 }
 
-TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_after_inserts_alone)
+TEST_ON(KIND_WIDE, keys_cost_under_100_bytes_after_inserts_alone)
 {
     search(f, (struct thinning){16, 16});
 }
 
-TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_runs_are_halved)
+TEST_ON(KIND_WIDE, keys_cost_under_100_bytes_once_runs_are_halved)
 {
     search(f, (struct thinning){7, 16});
 }
 
-TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_runs_are_almost_gone)
+TEST_ON(KIND_WIDE, keys_cost_under_100_bytes_once_runs_are_almost_gone)
 {
     search(f, (struct thinning){1, 16});
 }
 
-TEST_ON(HBST_WIDE, keys_cost_under_100_bytes_once_all_is_thinned)
+TEST_ON(KIND_WIDE, keys_cost_under_100_bytes_once_all_is_thinned)
 {
     search(f, (struct thinning){7, 7});
 }

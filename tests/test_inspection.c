@@ -63,7 +63,7 @@ TEST(an_empty_tree_is_drawn_as_an_empty_graph)
     free(text);
 }
 
-TEST_ON(HBST_BINARY, a_drawing_shows_the_whole_64_bit_interval)
+TEST_ON(KIND_BINARY, a_drawing_shows_the_whole_64_bit_interval)
 {
     struct drawing drawing;
     add(f->tree, UINT64_MAX);

@@ -25,7 +25,7 @@ static size_t most_evictions_for_an_insert(struct fixture *f, uint64_t count, bo
     return most;
 }
 
-TEST(a_few_evictions_make_room_for_a_key)
+TEST_ALL(a_few_evictions_make_room_for_a_key)
 {
     for (size_t limit = 16 << 10; limit <= SCALED(4 << 20); limit *= 16) {
         assert_in_range(most_evictions_for_an_insert(f, fill(f, limit), false), 1, 99);
@@ -33,7 +33,7 @@ TEST(a_few_evictions_make_room_for_a_key)
     }
 }
 
-TEST(removing_a_tenth_of_the_keys_makes_room_for_half_as_many)
+TEST_ALL(removing_a_tenth_of_the_keys_makes_room_for_half_as_many)
 {
     for (size_t limit = 16 << 10; limit <= SCALED(4 << 20); limit *= 2) {
         const uint64_t count = fill(f, limit);

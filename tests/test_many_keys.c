@@ -12,7 +12,7 @@ static void scramble_entries(void)
         entries[i] = entry_of(scramble(i));
 }
 
-TEST(get_many_answers_each_key_in_its_place)
+TEST_ALL(get_many_answers_each_key_in_its_place)
 {
     static uint64_t keys[COUNT];
     static void *values[COUNT];
@@ -29,7 +29,7 @@ TEST(get_many_answers_each_key_in_its_place)
     }
 }
 
-TEST(get_many_tells_a_null_value_from_a_missing_key)
+TEST_ALL(get_many_tells_a_null_value_from_a_missing_key)
 {
     bool found[2];
     assert_int_equal(hbst_insert(f->tree, 1, NULL, NULL), 0);
@@ -37,14 +37,14 @@ TEST(get_many_tells_a_null_value_from_a_missing_key)
     assert_true(found[0] && !found[1]);
 }
 
-TEST(get_many_takes_repeated_keys_and_no_keys)
+TEST_ALL(get_many_takes_repeated_keys_and_no_keys)
 {
     add(f->tree, 1);
     assert_int_equal(hbst_get_many(f->tree, KEYS(1, 2, 1, 1), NULL, NULL), 3);
     assert_int_equal(hbst_get_many(f->tree, NULL, 0, NULL, NULL), 0);
 }
 
-TEST(load_takes_any_order_and_leaves_the_array_alone)
+TEST_ALL(load_takes_any_order_and_leaves_the_array_alone)
 {
     scramble_entries();
     assert_int_equal(hbst_load(f->tree, entries, COUNT), 0);
@@ -53,7 +53,7 @@ TEST(load_takes_any_order_and_leaves_the_array_alone)
         assert_true(entries[i].key == scramble(i) && holds(f->tree, scramble(i)));
 }
 
-TEST(load_builds_the_final_shape_without_retiring_a_node)
+TEST_ALL(load_builds_the_final_shape_without_retiring_a_node)
 {
     scramble_entries();
     hbst_read_lock(f->tree);
@@ -64,7 +64,7 @@ TEST(load_builds_the_final_shape_without_retiring_a_node)
     assert_int_equal(stats.pending_bytes + stats.tombstones, 0);
 }
 
-TEST(a_loaded_tree_takes_updates)
+TEST_ALL(a_loaded_tree_takes_updates)
 {
     scramble_entries();
     assert_int_equal(hbst_load(f->tree, entries, COUNT), 0);
@@ -74,13 +74,13 @@ TEST(a_loaded_tree_takes_updates)
     assert_int_equal(stats_of(f->tree).keys, COUNT);
 }
 
-TEST(loading_nothing_succeeds)
+TEST_ALL(loading_nothing_succeeds)
 {
     assert_int_equal(hbst_load(f->tree, NULL, 0), 0);
     assert_int_equal(stats_of(f->tree).nodes, 0);
 }
 
-TEST(load_refuses_a_tree_with_keys_and_takes_no_value)
+TEST_ALL(load_refuses_a_tree_with_keys_and_takes_no_value)
 {
     scramble_entries();
     add(f->tree, 1);
@@ -90,7 +90,7 @@ TEST(load_refuses_a_tree_with_keys_and_takes_no_value)
     assert_int_equal(f->released, 1);
 }
 
-TEST(load_refuses_a_repeated_key_and_takes_no_value)
+TEST_ALL(load_refuses_a_repeated_key_and_takes_no_value)
 {
     scramble_entries();
     entries[COUNT - 1].key = entries[17].key;
@@ -102,7 +102,7 @@ TEST(load_refuses_a_repeated_key_and_takes_no_value)
     assert_int_equal(f->released, 0);
 }
 
-TEST(load_fills_a_tree_that_was_emptied)
+TEST_ALL(load_fills_a_tree_that_was_emptied)
 {
     add_series(f->tree, 0, 1, COUNT);
     take_series(f->tree, 0, 1, COUNT);
@@ -110,7 +110,7 @@ TEST(load_fills_a_tree_that_was_emptied)
     assert_true(holds_exactly(f->tree, KEYS(2, 9)));
 }
 
-TEST(remove_range_removes_counts_and_releases_just_its_keys)
+TEST_ALL(remove_range_removes_counts_and_releases_just_its_keys)
 {
     size_t removed = 0;
     add_series(f->tree, 0, 1, COUNT);
@@ -120,7 +120,7 @@ TEST(remove_range_removes_counts_and_releases_just_its_keys)
     assert_int_equal(released_after_barrier(f), COUNT - 2);
 }
 
-TEST(remove_range_reaches_both_ends_of_the_key_space)
+TEST_ALL(remove_range_reaches_both_ends_of_the_key_space)
 {
     size_t removed = 0;
     add_keys(f->tree, KEYS(0, BIT(63), UINT64_MAX));
@@ -128,7 +128,7 @@ TEST(remove_range_reaches_both_ends_of_the_key_space)
     assert_int_equal(removed, 3);
 }
 
-TEST(compact_drops_every_tombstone_and_releases_no_live_value)
+TEST_ALL(compact_drops_every_tombstone_and_releases_no_live_value)
 {
     add_series(f->tree, 0, 1, COUNT);
     take_series(f->tree, 0, 5, COUNT / 5);
@@ -139,7 +139,7 @@ TEST(compact_drops_every_tombstone_and_releases_no_live_value)
     assert_int_equal(released_after_barrier(f), COUNT / 5);
 }
 
-TEST(compact_leaves_no_node_in_an_emptied_tree)
+TEST_ALL(compact_leaves_no_node_in_an_emptied_tree)
 {
     add_series(f->tree, 0, 1, COUNT);
     take_series(f->tree, 0, 1, COUNT);

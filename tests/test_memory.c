@@ -6,7 +6,7 @@
 
 enum { MB = 1000 * 1000 };
 
-TEST(usage_agrees_with_a_walk_at_rest)
+TEST_ALL(usage_agrees_with_a_walk_at_rest)
 {
     add_scrambled(f->tree, 0, 50000);
     for (uint64_t i = 0; i < 50000; i += 3)
@@ -51,7 +51,7 @@ static size_t settled_resident_bytes(const struct hbst *tree)
 #define settled_resident_bytes(tree) ((size_t)0)
 #endif
 
-TEST(what_a_stalled_reader_piles_up_is_shown_and_then_goes_back)
+TEST_ALL(what_a_stalled_reader_piles_up_is_shown_and_then_goes_back)
 {
     enum { COUNT = SCALED(2000000) };
     struct stalled_reader reader;
@@ -96,7 +96,7 @@ TEST(no_mapping_of_the_heap_is_left_to_the_kernel_to_make_huge)
     assert_true(mappings_with_flag("nh") > 0);
 }
 
-TEST(compacting_a_thinned_tree_gives_its_pages_back)
+TEST_ALL(compacting_a_thinned_tree_gives_its_pages_back)
 {
     const uint64_t count = f->options.shape == HBST_WIDE ? 3000000 : 1000000;
     const size_t before = settled_resident_bytes(f->tree);
@@ -114,7 +114,7 @@ static uint64_t skewed_key(uint64_t i)
     return (scramble(i / 64) >> 40 << 12) + (i % 64 << scramble(i / 512) % 7);
 }
 
-TEST(a_freshly_filled_tree_has_few_holes)
+TEST_ALL(a_freshly_filled_tree_has_few_holes)
 {
     enum { COUNT = 386000 };
     const size_t before = settled_resident_bytes(f->tree);
@@ -143,7 +143,7 @@ static void write_to_each(size_t index, void *everyone)
     pthread_barrier_wait(everyone); /* or a later thread could take over this one's seat */
 }
 
-TEST(many_writers_cost_a_small_tree_little)
+TEST_ALL(many_writers_cost_a_small_tree_little)
 {
     pthread_barrier_t everyone;
     pthread_barrier_init(&everyone, NULL, WRITERS);

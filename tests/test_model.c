@@ -140,3 +140,10 @@ TEST(a_tree_on_a_custom_allocator_agrees_with_the_model)
     use_heap(f);
     run_against_model(f, clustered_key, 0);
 }
+
+TEST_ON(KIND_BYTES, each_spelling_of_integers_agrees_with_the_model)
+{
+    static draw_fn *const draws[SPELLING_COUNT] = {extreme_key, random_next, clustered_key};
+    for (spelling = 0; spelling < SPELLING_COUNT; spelling++)
+        run_against_model(f, draws[spelling], 0);
+}

@@ -40,7 +40,7 @@ static void hop_or_look(size_t index, void *context)
     }
 }
 
-TEST(an_entry_that_hops_is_always_found)
+TEST_ALL(an_entry_that_hops_is_always_found)
 {
     for (unsigned bits = 7; bits < 40; bits += 16) {
         remake_tree(f);

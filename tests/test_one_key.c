@@ -11,7 +11,7 @@ static void *get(const struct hbst *tree, uint64_t key)
     return value;
 }
 
-TEST(a_miss_leaves_the_result_alone)
+TEST_ALL(a_miss_leaves_the_result_alone)
 {
     void *result = &a;
     add(f->tree, 1);
@@ -23,7 +23,7 @@ TEST(a_miss_leaves_the_result_alone)
     assert_true(holds_exactly(f->tree, KEYS(1)));
 }
 
-TEST(insert_keeps_and_reports_the_present_value)
+TEST_ALL(insert_keeps_and_reports_the_present_value)
 {
     void *existing = NULL;
     assert_int_equal(hbst_insert(f->tree, 7, &a, &existing), 0);
@@ -32,7 +32,7 @@ TEST(insert_keeps_and_reports_the_present_value)
     assert_ptr_equal(get(f->tree, 7), &a);
 }
 
-TEST(put_adds_and_then_replaces)
+TEST_ALL(put_adds_and_then_replaces)
 {
     void *old = NULL;
     assert_int_equal(hbst_put(f->tree, 7, &a, &old), 0);
@@ -42,7 +42,7 @@ TEST(put_adds_and_then_replaces)
     assert_int_equal(hbst_count(f->tree), 1);
 }
 
-TEST(a_removed_key_is_gone_and_can_come_back)
+TEST_ALL(a_removed_key_is_gone_and_can_come_back)
 {
     add(f->tree, 7);
     take(f->tree, 7);
@@ -52,7 +52,7 @@ TEST(a_removed_key_is_gone_and_can_come_back)
     assert_ptr_equal(get(f->tree, 7), &a);
 }
 
-TEST(replace_if_reports_the_present_value_for_a_retry)
+TEST_ALL(replace_if_reports_the_present_value_for_a_retry)
 {
     void *expected = &b;
     assert_int_equal(hbst_insert(f->tree, 7, &a, NULL), 0);
@@ -63,7 +63,7 @@ TEST(replace_if_reports_the_present_value_for_a_retry)
     assert_ptr_equal(get(f->tree, 7), &c);
 }
 
-TEST(replace_if_fails_on_a_wrong_guess_even_when_the_new_value_is_the_present_one)
+TEST_ALL(replace_if_fails_on_a_wrong_guess_even_when_the_new_value_is_the_present_one)
 {
     void *expected = &b;
     add(f->tree, 7);
@@ -71,7 +71,7 @@ TEST(replace_if_fails_on_a_wrong_guess_even_when_the_new_value_is_the_present_on
     assert_ptr_equal(expected, value_of(7));
 }
 
-TEST(remove_if_reports_the_present_value_for_a_retry)
+TEST_ALL(remove_if_reports_the_present_value_for_a_retry)
 {
     void *expected = &b;
     add(f->tree, 7);
@@ -81,7 +81,7 @@ TEST(remove_if_reports_the_present_value_for_a_retry)
     assert_int_equal(hbst_count(f->tree), 0);
 }
 
-TEST(every_bit_pattern_is_a_value)
+TEST_ALL(every_bit_pattern_is_a_value)
 {
     static const uintptr_t patterns[] = {0, 1, 2, UINTPTR_MAX, UINTPTR_MAX - 1, BIT(48), BIT(63)};
     for (size_t i = 0; i < LENGTH(patterns); i++) {
@@ -94,7 +94,7 @@ TEST(every_bit_pattern_is_a_value)
     assert_int_equal(released_after_barrier(f), LENGTH(patterns));
 }
 
-TEST(a_key_below_a_removed_one_is_not_inserted_twice)
+TEST_ALL(a_key_below_a_removed_one_is_not_inserted_twice)
 {
     add_keys(f->tree, KEYS(8, 9));
     take(f->tree, 8);
@@ -104,7 +104,7 @@ TEST(a_key_below_a_removed_one_is_not_inserted_twice)
     assert_false(hbst_first(f->tree, NULL));
 }
 
-TEST(result_pointers_may_be_null)
+TEST_ALL(result_pointers_may_be_null)
 {
     add_series(f->tree, 1, 1, 6);
     assert_true(hbst_get(f->tree, 3, NULL));

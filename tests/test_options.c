@@ -59,10 +59,21 @@ TEST(an_allocator_with_a_missing_function_is_refused)
     assert_refused(&f->options);
 }
 
+enum { FIRST_SIZE = offsetof(struct hbst_options, key_type) };
+
 TEST(options_that_are_too_small_are_refused)
 {
-    for (f->options.size = 0; f->options.size < sizeof f->options; f->options.size++)
+    for (f->options.size = 0; f->options.size < FIRST_SIZE; f->options.size++)
         assert_refused(&f->options);
+}
+
+TEST(options_of_the_first_release_make_a_tree_of_integers)
+{
+    f->options.size = FIRST_SIZE;
+    f->options.key_type = HBST_KEYS_BYTES; /* whatever lies beyond */
+    remake_tree(f);
+    assert_int_equal(hbst_bytes_insert(f->tree, "", 0, NULL, NULL), -EINVAL);
+    add(f->tree, 1);
 }
 
 TEST(larger_options_are_taken_only_with_a_zero_tail)

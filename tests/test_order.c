@@ -13,7 +13,7 @@ static uint64_t neighbour(neighbour_fn *find, const struct hbst *tree, uint64_t 
     return entry.key;
 }
 
-TEST(an_empty_tree_has_nothing_in_order)
+TEST_ALL(an_empty_tree_has_nothing_in_order)
 {
     atomic_size_t visits = 0;
     assert_false(hbst_first(f->tree, NULL) || hbst_last(f->tree, NULL));
@@ -25,7 +25,7 @@ TEST(an_empty_tree_has_nothing_in_order)
     assert_true(holds_exactly(f->tree, NULL, 0));
 }
 
-TEST(nothing_wraps_around_at_the_ends_of_the_key_space)
+TEST_ALL(nothing_wraps_around_at_the_ends_of_the_key_space)
 {
     static const uint64_t keys[] = {0, 1, BIT(63) - 1, BIT(63), UINT64_MAX};
     add_keys(f->tree, keys, LENGTH(keys));
@@ -53,7 +53,7 @@ static void check_lookups_from(struct hbst *tree, struct model *model, uint64_t 
     }
 }
 
-TEST(lookups_from_every_gap_agree_with_a_sorted_array)
+TEST_ALL(lookups_from_every_gap_agree_with_a_sorted_array)
 {
     struct model model;
     model_init(&model, 0);
@@ -73,7 +73,7 @@ TEST(lookups_from_every_gap_agree_with_a_sorted_array)
     model_destroy(&model);
 }
 
-TEST(scans_cross_a_removed_cluster)
+TEST_ALL(scans_cross_a_removed_cluster)
 {
     uint64_t left[400];
     for (size_t i = 0; i < LENGTH(left); i++)
@@ -86,7 +86,7 @@ TEST(scans_cross_a_removed_cluster)
     assert_int_equal(neighbour(hbst_ceiling, f->tree, BIT(40) + 100), left[200]);
 }
 
-TEST(a_range_includes_both_ends)
+TEST_ALL(a_range_includes_both_ends)
 {
     struct hbst_entry entries[9];
     add_series(f->tree, 1, 1, 9);
@@ -97,7 +97,7 @@ TEST(a_range_includes_both_ends)
     assert_int_equal(hbst_scan(f->tree, 4, 4, entries, 9), 1);
 }
 
-TEST(a_range_with_its_ends_swapped_is_empty)
+TEST_ALL(a_range_with_its_ends_swapped_is_empty)
 {
     struct hbst_entry entry;
     atomic_size_t visits = 0;
@@ -111,14 +111,14 @@ TEST(a_range_with_its_ends_swapped_is_empty)
     assert_int_equal(visits + removed, 0);
 }
 
-TEST(a_scan_with_no_room_copies_nothing)
+TEST_ALL(a_scan_with_no_room_copies_nothing)
 {
     add(f->tree, 1);
     assert_int_equal(hbst_scan(f->tree, 0, 9, NULL, 0), 0);
     assert_int_equal(hbst_scan_reverse(f->tree, 0, 9, NULL, 0), 0);
 }
 
-TEST(scans_page_through_a_tree)
+TEST_ALL(scans_page_through_a_tree)
 {
     add_series(f->tree, 0, 5, 5000);
     struct hbst_entry page[37];
@@ -131,7 +131,7 @@ TEST(scans_page_through_a_tree)
     assert_int_equal(seen, 5000);
 }
 
-TEST(paging_backwards_as_the_header_advises_ends_at_zero)
+TEST_ALL(paging_backwards_as_the_header_advises_ends_at_zero)
 {
     add_series(f->tree, 0, 1, 10);
     struct hbst_entry page[5];
@@ -145,7 +145,7 @@ TEST(paging_backwards_as_the_header_advises_ends_at_zero)
     assert_int_equal(seen, 10);
 }
 
-TEST(a_range_is_counted_with_both_ends)
+TEST_ALL(a_range_is_counted_with_both_ends)
 {
     add_series(f->tree, 0, 3, 2000);
     add(f->tree, UINT64_MAX);
@@ -156,7 +156,7 @@ TEST(a_range_is_counted_with_both_ends)
     assert_int_equal(hbst_count_range(f->tree, UINT64_MAX, UINT64_MAX), 1);
 }
 
-TEST(keys_come_back_where_pops_have_been)
+TEST_ALL(keys_come_back_where_pops_have_been)
 {
     enum { COUNT = SCALED(100000), POPPED = COUNT / 3 };
     struct hbst_entry entry;
@@ -178,7 +178,7 @@ static int stop_at_five(uint64_t key, void *value, void *visits)
     return key == 5 ? -42 : 0;
 }
 
-TEST(a_visit_stops_the_walk_with_its_result)
+TEST_ALL(a_visit_stops_the_walk_with_its_result)
 {
     atomic_size_t up = 0, down = 0;
     add_series(f->tree, 0, 1, 100);
@@ -204,7 +204,7 @@ static int remove_own_and_next(uint64_t key, void *value, void *context)
     return 0;
 }
 
-TEST(a_visit_never_gets_a_key_that_it_removed)
+TEST_ALL(a_visit_never_gets_a_key_that_it_removed)
 {
     add_series(f->tree, 0, 1, 4000);
     struct meddler up = {f->tree, 0, 1}, down = {f->tree, 3999, UINT64_MAX};
@@ -221,7 +221,7 @@ static int replace_next(uint64_t key, void *value, void *context)
     return 0;
 }
 
-TEST(a_visit_never_gets_a_value_that_it_replaced)
+TEST_ALL(a_visit_never_gets_a_value_that_it_replaced)
 {
     add_series(f->tree, 0, 1, 1001);
     struct meddler meddler = {f->tree, 0, 1};
@@ -243,7 +243,7 @@ static int collapse_behind(uint64_t key, void *value, void *context)
     return 0;
 }
 
-TEST(a_walk_never_goes_back_after_a_collapse)
+TEST_ALL(a_walk_never_goes_back_after_a_collapse)
 {
     add_series(f->tree, 100, 1, 40);
     add_series(f->tree, 1000, 1, 20);
@@ -253,7 +253,7 @@ TEST(a_walk_never_goes_back_after_a_collapse)
     assert_int_equal(neighbour(hbst_ceiling, f->tree, 4), 1000);
 }
 
-TEST(pops_take_keys_in_order_from_both_ends)
+TEST_ALL(pops_take_keys_in_order_from_both_ends)
 {
     add_series(f->tree, 0, 3, 2000);
     for (uint64_t i = 0; i < 1000; i++) {
@@ -266,7 +266,7 @@ TEST(pops_take_keys_in_order_from_both_ends)
     assert_int_equal(hbst_count(f->tree), 0);
 }
 
-TEST(a_pop_reaches_its_limit_and_no_further)
+TEST_ALL(a_pop_reaches_its_limit_and_no_further)
 {
     add_keys(f->tree, KEYS(10, 20, 30));
     assert_int_equal(hbst_pop_first(f->tree, 9, NULL), -ENOENT);

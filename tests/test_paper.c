@@ -22,7 +22,7 @@ static uint64_t key_in(const struct drawn_node *node)
     return node ? node->key : NONE;
 }
 
-TEST_ON(HBST_BINARY, inserting_0_to_15_gives_figure_2)
+TEST_ON(KIND_BINARY, inserting_0_to_15_gives_figure_2)
 {
     /* By key. The paper's intervals leave out their upper end; these include it. */
     static const struct {
@@ -46,7 +46,7 @@ TEST_ON(HBST_BINARY, inserting_0_to_15_gives_figure_2)
     }
 }
 
-TEST_ON(HBST_BINARY, inserting_the_midpoints_gives_figure_1)
+TEST_ON(KIND_BINARY, inserting_the_midpoints_gives_figure_1)
 {
     struct drawing drawing;
     use_key_bits(f, 4);
@@ -59,7 +59,7 @@ TEST_ON(HBST_BINARY, inserting_the_midpoints_gives_figure_1)
     }
 }
 
-TEST_ON(HBST_BINARY, each_key_lies_on_its_side_of_every_hidden_reference_above_it)
+TEST_ON(KIND_BINARY, each_key_lies_on_its_side_of_every_hidden_reference_above_it)
 {
     struct drawing drawing;
     uint64_t seed = 1;
@@ -80,7 +80,7 @@ TEST_ON(HBST_BINARY, each_key_lies_on_its_side_of_every_hidden_reference_above_i
         }
 }
 
-TEST_ON(HBST_BINARY, an_insert_moves_no_other_key)
+TEST_ON(KIND_BINARY, an_insert_moves_no_other_key)
 {
     int depths[1000];
     use_key_bits(f, 10);
@@ -119,7 +119,7 @@ static void build_the_longest_path(struct fixture *f, unsigned bits)
     add(f->tree, 0);
 }
 
-TEST_ON(HBST_BINARY, the_worst_order_reaches_b_plus_one_exactly)
+TEST_ON(KIND_BINARY, the_worst_order_reaches_b_plus_one_exactly)
 {
     for (unsigned bits = 1; bits <= 64; bits++) {
         build_the_longest_path(f, bits);
@@ -128,7 +128,7 @@ TEST_ON(HBST_BINARY, the_worst_order_reaches_b_plus_one_exactly)
     }
 }
 
-TEST_ON(HBST_BINARY, a_path_of_65_nodes_can_be_walked_drawn_and_copied)
+TEST_ON(KIND_BINARY, a_path_of_65_nodes_can_be_walked_drawn_and_copied)
 {
     struct drawing drawing;
     uint64_t keys[65] = {0};
@@ -144,7 +144,7 @@ TEST_ON(HBST_BINARY, a_path_of_65_nodes_can_be_walked_drawn_and_copied)
     assert_true(holds_exactly(f->tree, keys, 64));
 }
 
-TEST_ON(HBST_BINARY, a_removed_key_leaves_a_tombstone)
+TEST_ON(KIND_BINARY, a_removed_key_leaves_a_tombstone)
 {
     struct drawing drawing;
     build_figure_2(f);
@@ -156,7 +156,7 @@ TEST_ON(HBST_BINARY, a_removed_key_leaves_a_tombstone)
     assert_true(holds(f->tree, 7));
 }
 
-TEST_ON(HBST_BINARY, a_key_is_removed_though_the_root_is_a_tombstone)
+TEST_ON(KIND_BINARY, a_key_is_removed_though_the_root_is_a_tombstone)
 {
     build_figure_2(f);
     take(f->tree, 0);
@@ -164,7 +164,7 @@ TEST_ON(HBST_BINARY, a_key_is_removed_though_the_root_is_a_tombstone)
     assert_int_equal(hbst_remove(f->tree, 4, NULL), -ENOENT);
 }
 
-TEST_ON(HBST_BINARY, a_new_key_takes_the_topmost_tombstone_on_its_path)
+TEST_ON(KIND_BINARY, a_new_key_takes_the_topmost_tombstone_on_its_path)
 {
     use_key_bits(f, 4);
     add_series(f->tree, 0, 1, 15);
@@ -176,7 +176,7 @@ TEST_ON(HBST_BINARY, a_new_key_takes_the_topmost_tombstone_on_its_path)
     assert_int_equal(stats_of(f->tree).tombstones, 1);
 }
 
-TEST_ON(HBST_BINARY, a_key_that_comes_back_takes_a_tombstone_above_its_own)
+TEST_ON(KIND_BINARY, a_key_that_comes_back_takes_a_tombstone_above_its_own)
 {
     build_figure_2(f);
     take(f->tree, 12);
@@ -185,7 +185,7 @@ TEST_ON(HBST_BINARY, a_key_that_comes_back_takes_a_tombstone_above_its_own)
     assert_int_equal(hbst_depth(f->tree, 12), 2);
 }
 
-TEST_ON(HBST_BINARY, a_tombstone_off_the_path_is_not_reused)
+TEST_ON(KIND_BINARY, a_tombstone_off_the_path_is_not_reused)
 {
     use_key_bits(f, 4);
     add_series(f->tree, 0, 1, 15);
@@ -195,7 +195,7 @@ TEST_ON(HBST_BINARY, a_tombstone_off_the_path_is_not_reused)
     assert_int_equal(stats_of(f->tree).tombstones, 1);
 }
 
-TEST_ON(HBST_BINARY, a_key_that_is_live_below_a_tombstone_is_not_duplicated)
+TEST_ON(KIND_BINARY, a_key_that_is_live_below_a_tombstone_is_not_duplicated)
 {
     build_figure_2(f);
     take(f->tree, 8);
@@ -205,7 +205,7 @@ TEST_ON(HBST_BINARY, a_key_that_is_live_below_a_tombstone_is_not_duplicated)
     assert_false(hbst_get(f->tree, 15, NULL));
 }
 
-TEST_ON(HBST_BINARY, hard_deletion_substitutes_a_descendant_leaf)
+TEST_ON(KIND_BINARY, hard_deletion_substitutes_a_descendant_leaf)
 {
     struct drawing drawing;
     build_figure_2(f);
@@ -234,12 +234,12 @@ TEST(tombstones_are_cleared_unasked_before_they_dominate)
     }
 }
 
-TEST_ON(HBST_BINARY, adaptive_b_keeps_16_bit_keys_within_height_17)
+TEST_ON(KIND_BINARY, adaptive_b_keeps_16_bit_keys_within_height_17)
 {
     assert_height_in_any_order(f, 0, 16);
 }
 
-TEST_ON(HBST_BINARY, adaptive_b_inserts_above_and_between_nodes)
+TEST_ON(KIND_BINARY, adaptive_b_inserts_above_and_between_nodes)
 {
     add_keys(f->tree, KEYS(1, BIT(20)));
     assert_int_equal(hbst_depth(f->tree, 1), 2);
@@ -249,7 +249,7 @@ TEST_ON(HBST_BINARY, adaptive_b_inserts_above_and_between_nodes)
     assert_int_equal(hbst_depth(f->tree, 1), 3);
 }
 
-TEST_ON(HBST_BINARY, adaptive_b_keeps_the_midpoint_through_a_hard_deletion)
+TEST_ON(KIND_BINARY, adaptive_b_keeps_the_midpoint_through_a_hard_deletion)
 {
     struct drawing drawing;
     add_keys(f->tree, KEYS(1000, 3, 600, 5));
@@ -263,7 +263,7 @@ TEST_ON(HBST_BINARY, adaptive_b_keeps_the_midpoint_through_a_hard_deletion)
     assert_int_equal(root->high, 1023);
 }
 
-TEST_ON(HBST_WIDE, the_wide_shape_crosses_many_hidden_levels_a_step)
+TEST_ON(KIND_WIDE, the_wide_shape_crosses_many_hidden_levels_a_step)
 {
     add_scrambled(f->tree, 0, 100000);
     assert_in_range(stats_of(f->tree).height, 2, 6);

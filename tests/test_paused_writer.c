@@ -65,19 +65,19 @@ static void check_each_odd_key_went_in_once(struct scene *scene)
     assert_int_equal(scene->wins, COUNT);
 }
 
-TEST(two_inserts_of_one_key_have_one_winner)
+TEST_ALL(two_inserts_of_one_key_have_one_winner)
 {
     pause_at_each_allocation(f, 0, insert_odd_keys, insert_odd_keys,
                              check_each_odd_key_went_in_once);
 }
 
-TEST(an_insert_survives_the_unlinking_of_the_nodes_above_it)
+TEST_ALL(an_insert_survives_the_unlinking_of_the_nodes_above_it)
 {
     pause_at_each_allocation(f, COUNT, insert_odd_keys, remove_even_keys,
                              check_each_odd_key_went_in_once);
 }
 
-TEST(inserts_go_on_under_a_node_that_is_being_unlinked)
+TEST_ALL(inserts_go_on_under_a_node_that_is_being_unlinked)
 {
     pause_at_each_allocation(f, COUNT, remove_even_keys, insert_odd_keys,
                              check_each_odd_key_went_in_once);
@@ -106,7 +106,7 @@ static void check_nothing_is_lost(struct scene *scene)
     assert_int_equal(stats_of(scene->tree).keys, 1 + scene->wins * COUNT);
 }
 
-TEST(a_load_and_an_insert_lose_nothing)
+TEST_ALL(a_load_and_an_insert_lose_nothing)
 {
     pause_at_each_allocation(f, 0, load_even_keys, insert_one, check_nothing_is_lost);
     pause_at_each_allocation(f, 0, insert_one, load_even_keys, check_nothing_is_lost);
@@ -118,7 +118,7 @@ static void check_one_load_won(struct scene *scene)
     assert_int_equal(hbst_count(scene->tree), COUNT);
 }
 
-TEST(two_loads_have_one_winner)
+TEST_ALL(two_loads_have_one_winner)
 {
     pause_at_each_allocation(f, 0, load_even_keys, load_even_keys, check_one_load_won);
 }

@@ -68,13 +68,13 @@ static void scan_for_even_keys(struct hbst *tree)
     }
 }
 
-TEST(a_scan_has_each_fixed_key_once_while_others_churn)
+TEST_ALL(a_scan_has_each_fixed_key_once_while_others_churn)
 {
     add_series(f->tree, 0, 2, FIXED);
     read_beside_writers(f->tree, scan_for_even_keys, toggle_odd_key);
 }
 
-TEST(a_scan_has_each_fixed_key_once_beside_compaction)
+TEST_ALL(a_scan_has_each_fixed_key_once_beside_compaction)
 {
     add_series(f->tree, 0, 2, FIXED);
     read_beside_writers(f->tree, scan_for_even_keys, toggle_or_compact);
@@ -91,7 +91,7 @@ static void look_up_neighbours(struct hbst *tree)
     }
 }
 
-TEST(lookups_skip_no_fixed_key_and_mix_up_no_value)
+TEST_ALL(lookups_skip_no_fixed_key_and_mix_up_no_value)
 {
     add_series(f->tree, 0, 2, FIXED);
     read_beside_writers(f->tree, look_up_neighbours, toggle_odd_key);
@@ -109,7 +109,7 @@ static void find_the_key(struct hbst *tree)
     REQUIRE(hbst_scan(tree, 0, UINT64_MAX, entries, 11) == 10 && entries[5].key == 5);
 }
 
-TEST(a_key_that_is_being_replaced_is_never_absent)
+TEST_ALL(a_key_that_is_being_replaced_is_never_absent)
 {
     add_series(f->tree, 0, 1, 10);
     read_beside_writers(f->tree, find_the_key, replace_the_key);
@@ -128,7 +128,7 @@ static void read_the_count(struct hbst *tree)
     REQUIRE(hbst_count(tree) <= (size_t)THREADS * ROUNDS);
 }
 
-TEST(the_count_never_wraps_and_is_exact_at_rest)
+TEST_ALL(the_count_never_wraps_and_is_exact_at_rest)
 {
     read_beside_writers(f->tree, read_the_count, toggle_key_one);
     assert_int_equal(hbst_count(f->tree), hbst_get(f->tree, 1, NULL));
@@ -147,7 +147,7 @@ static void scan_part_way(struct hbst *tree)
     REQUIRE(hbst_for_each(tree, 0, UINT64_MAX, stop_halfway, NULL) >= 0);
 }
 
-TEST(memory_returns_to_its_baseline_after_scans_that_stop_early)
+TEST_ALL(memory_returns_to_its_baseline_after_scans_that_stop_early)
 {
     use_heap(f);
     const size_t baseline = f->heap.bytes;
@@ -186,7 +186,7 @@ static void fight_over_one_key(size_t index, void *context)
     }
 }
 
-TEST(each_value_is_released_once_when_threads_fight_over_a_key)
+TEST_ALL(each_value_is_released_once_when_threads_fight_over_a_key)
 {
     struct race race = {.tree = f->tree};
     run_threads(THREADS, fight_over_one_key, &race);
@@ -203,7 +203,7 @@ static void increment(size_t index, void *tree)
         i += hbst_replace_if(tree, 0, &seen, (void *)((uintptr_t)seen + 1)) == 0;
 }
 
-TEST(replace_if_loses_no_increment)
+TEST_ALL(replace_if_loses_no_increment)
 {
     void *total = NULL;
     assert_int_equal(hbst_insert(f->tree, 0, NULL, NULL), 0);
@@ -229,7 +229,7 @@ static void insert_all(size_t index, void *context)
         race->claims[key] += hbst_insert(race->tree, key, value_of(key), NULL) == 0;
 }
 
-TEST(racing_inserts_below_tombstones_have_one_winner)
+TEST_ALL(racing_inserts_below_tombstones_have_one_winner)
 {
     add_series(f->tree, 0, 1, ROUNDS + 1);
     take_series(f->tree, 0, 1, ROUNDS);
@@ -245,7 +245,7 @@ static void remove_all(size_t index, void *context)
         race->claims[key] += hbst_remove(race->tree, key, NULL) == 0;
 }
 
-TEST(racing_removes_have_one_winner)
+TEST_ALL(racing_removes_have_one_winner)
 {
     add_series(f->tree, 0, 1, ROUNDS);
     assert_one_winner_per_key(f->tree, remove_all);
@@ -260,7 +260,7 @@ static void pop_all(size_t index, void *context)
         race->claims[entry.key]++;
 }
 
-TEST(each_entry_is_popped_once)
+TEST_ALL(each_entry_is_popped_once)
 {
     add_series(f->tree, 0, 1, ROUNDS);
     assert_one_winner_per_key(f->tree, pop_all);
@@ -299,7 +299,7 @@ static void add_remove_or_count(size_t index, void *tree)
     }
 }
 
-TEST(the_count_is_off_by_little_while_one_thread_adds_and_another_removes)
+TEST_ALL(the_count_is_off_by_little_while_one_thread_adds_and_another_removes)
 {
     const struct timeval period = {.tv_usec = 1000};
     dozes_left = 300;

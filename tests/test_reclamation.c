@@ -229,7 +229,7 @@ static int dawdle_until_released(uint64_t key, void *value, void *context)
 }
 
 /* Too few keys to fill one batch. */
-TEST(a_walk_with_slow_visits_does_not_hold_up_reclamation)
+TEST_ALL(a_walk_with_slow_visits_does_not_hold_up_reclamation)
 {
     add_series(f->tree, 0, 1, 15);
     assert_int_equal(hbst_for_each(f->tree, 0, UINT64_MAX, dawdle_until_released, f), 1);
@@ -242,7 +242,7 @@ static int check_order_slowly(uint64_t key, void *value, void *next)
     return 0;
 }
 
-TEST(a_walk_that_leaves_its_section_skips_and_repeats_nothing)
+TEST_ALL(a_walk_that_leaves_its_section_skips_and_repeats_nothing)
 {
     uint64_t next = UINT64_MAX - 199;
     add_series(f->tree, next, 1, 200);
@@ -269,7 +269,7 @@ static void *walk_and_unwind(void *tree)
     return NULL;
 }
 
-TEST(a_thread_that_ends_in_a_visit_leaves_its_section_first)
+TEST_ALL(a_thread_that_ends_in_a_visit_leaves_its_section_first)
 {
     struct hbst *tree = make_tree(f);
     add(tree, 1);

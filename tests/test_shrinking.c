@@ -21,17 +21,17 @@ static void slide_window(struct fixture *f, uint64_t first, uint64_t stride)
     }
 }
 
-TEST(a_window_of_rising_keys_holds_level_memory_and_height)
+TEST_ALL(a_window_of_rising_keys_holds_level_memory_and_height)
 {
     slide_window(f, 0, 1);
 }
 
-TEST(a_window_of_timestamps_holds_level_memory_and_height)
+TEST_ALL(a_window_of_timestamps_holds_level_memory_and_height)
 {
     slide_window(f, UINT64_C(1700000000000000000), 1237);
 }
 
-TEST(a_window_of_falling_keys_holds_level_memory_and_height)
+TEST_ALL(a_window_of_falling_keys_holds_level_memory_and_height)
 {
     slide_window(f, UINT64_MAX, UINT64_MAX);
 }
@@ -60,17 +60,17 @@ static uint64_t itself(uint64_t i)
     return i;
 }
 
-TEST(removing_99_percent_of_random_keys_leaves_little_slack)
+TEST_ALL(removing_99_percent_of_random_keys_leaves_little_slack)
 {
     remove_99_percent(f, scramble);
 }
 
-TEST(removing_99_percent_of_dense_keys_leaves_little_slack)
+TEST_ALL(removing_99_percent_of_dense_keys_leaves_little_slack)
 {
     remove_99_percent(f, itself);
 }
 
-TEST(an_emptied_tree_shrinks_to_almost_nothing_unasked)
+TEST_ALL(an_emptied_tree_shrinks_to_almost_nothing_unasked)
 {
     add_scrambled(f->tree, 0, COUNT / 5);
     for (uint64_t i = 0; i < COUNT / 5; i++)
@@ -80,7 +80,7 @@ TEST(an_emptied_tree_shrinks_to_almost_nothing_unasked)
 
 #if RESIDENT_SIZE_IS_OURS
 /* The barriers keep what is pending, which depends on the schedule, out of the figures. */
-TEST(freed_memory_serves_other_trees_or_goes_back)
+TEST_ALL(freed_memory_serves_other_trees_or_goes_back)
 {
     enum { TREES = 4 };
     struct hbst *trees[TREES];

@@ -2,7 +2,7 @@
 /* Who owns a value, and when release and deferred functions run. */
 #include "harness.h"
 
-TEST(destroy_releases_what_is_stored_and_what_is_pending)
+TEST_ALL(destroy_releases_what_is_stored_and_what_is_pending)
 {
     add_series(f->tree, 0, 1, 1000);
     take_series(f->tree, 0, 2, 500);
@@ -11,7 +11,7 @@ TEST(destroy_releases_what_is_stored_and_what_is_pending)
     assert_int_equal(f->released_sum, 3 * 999 * 1000 / 2 + 1000);
 }
 
-TEST(a_replaced_value_is_released_and_its_successor_kept)
+TEST_ALL(a_replaced_value_is_released_and_its_successor_kept)
 {
     add(f->tree, 7);
     assert_int_equal(hbst_put(f->tree, 7, f, NULL), 1);
@@ -19,7 +19,7 @@ TEST(a_replaced_value_is_released_and_its_successor_kept)
     assert_int_equal(f->released_sum, (uintptr_t)value_of(7));
 }
 
-TEST(storing_the_same_pointer_again_releases_nothing)
+TEST_ALL(storing_the_same_pointer_again_releases_nothing)
 {
     void *expected = value_of(7);
     add(f->tree, 7);
@@ -62,7 +62,7 @@ TEST(counted_references_balance_though_a_pointer_is_put_twice)
     assert_true(first == 1 && second == 1);
 }
 
-TEST(one_pointer_under_two_keys_is_released_twice)
+TEST_ALL(one_pointer_under_two_keys_is_released_twice)
 {
     assert_int_equal(hbst_insert(f->tree, 1, f, NULL), 0);
     assert_int_equal(hbst_insert(f->tree, 2, f, NULL), 0);
@@ -90,7 +90,7 @@ static void *remove_everything(void *tree)
     return NULL;
 }
 
-TEST(values_borrowed_from_any_call_last_until_the_unlock)
+TEST_ALL(values_borrowed_from_any_call_last_until_the_unlock)
 {
     enum { CALLS = 12 };
     struct hbst_entry held[CALLS] = {{0, NULL}};
@@ -117,7 +117,7 @@ TEST(values_borrowed_from_any_call_last_until_the_unlock)
     assert_int_equal(released_after_barrier(f), CALLS + 1);
 }
 
-TEST(read_sections_nest_and_null_means_the_default_flavor)
+TEST_ALL(read_sections_nest_and_null_means_the_default_flavor)
 {
     add(f->tree, 1);
     hbst_read_lock(NULL);
@@ -140,7 +140,7 @@ static int outlive_removal(uint64_t key, void *value, void *context)
     return f->released == 0 ? 1 : -1;
 }
 
-TEST(a_visited_value_lasts_until_the_visit_returns)
+TEST_ALL(a_visited_value_lasts_until_the_visit_returns)
 {
     add(f->tree, 1);
     assert_int_equal(hbst_for_each(f->tree, 0, 9, outlive_removal, f), 1);
@@ -162,7 +162,7 @@ static void release_outside_updates(void *value, void *context)
     ((struct fixture *)context)->released++;
 }
 
-TEST(release_never_runs_inside_an_update)
+TEST_ALL(release_never_runs_inside_an_update)
 {
     enum { COUNT = SCALED(200000) };
     use_release(f, release_outside_updates);
@@ -181,7 +181,7 @@ static void release_by_removing(void *value, void *context)
     f->released++;
 }
 
-TEST(release_may_update_its_own_tree)
+TEST_ALL(release_may_update_its_own_tree)
 {
     use_release(f, release_by_removing);
     for (uintptr_t key = 1; key <= 5; key++)
@@ -196,7 +196,7 @@ static void release_into(void *value, void *tree)
     add(tree, (uintptr_t)value);
 }
 
-TEST(release_may_update_another_tree_during_destroy)
+TEST_ALL(release_may_update_another_tree_during_destroy)
 {
     f->options.release = release_into;
     f->options.release_context = f->tree;
@@ -207,7 +207,7 @@ TEST(release_may_update_another_tree_during_destroy)
     assert_int_equal(hbst_count(f->tree), 100);
 }
 
-TEST(a_deferred_function_waits_for_readers)
+TEST_ALL(a_deferred_function_waits_for_readers)
 {
     atomic_size_t calls = 0;
     struct stalled_reader reader;
@@ -220,7 +220,7 @@ TEST(a_deferred_function_waits_for_readers)
     AWAIT(calls == 1);
 }
 
-TEST(barrier_and_destroy_run_every_deferred_function)
+TEST_ALL(barrier_and_destroy_run_every_deferred_function)
 {
     atomic_size_t calls = 0;
     for (unsigned i = 0; i < 5000; i++)
@@ -239,13 +239,13 @@ static void defer_again(void *context)
         REQUIRE(hbst_defer(f->tree, defer_again, f) == 0);
 }
 
-TEST(a_deferred_function_may_defer_another)
+TEST_ALL(a_deferred_function_may_defer_another)
 {
     assert_int_equal(hbst_defer(f->tree, defer_again, f), 0);
     AWAIT(f->released == 20);
 }
 
-TEST(destroy_waits_for_a_whole_chain_of_deferred_functions)
+TEST_ALL(destroy_waits_for_a_whole_chain_of_deferred_functions)
 {
     assert_int_equal(hbst_defer(f->tree, defer_again, f), 0);
     destroy_tree(f);
@@ -279,7 +279,7 @@ static void assert_waits_for_a_reader(int (*wait)(struct hbst *), struct hbst *t
     assert_false(early);
 }
 
-TEST(barrier_and_destroy_wait_a_grace_period_even_with_nothing_to_release)
+TEST_ALL(barrier_and_destroy_wait_a_grace_period_even_with_nothing_to_release)
 {
     use_release(f, NULL);
     assert_waits_for_a_reader(hbst_barrier, f->tree);
@@ -291,7 +291,7 @@ static bool refuses_to_wait(struct hbst *tree)
     return hbst_barrier(tree) == -EDEADLK && hbst_destroy(tree) == -EDEADLK;
 }
 
-TEST(waiting_in_a_read_section_is_refused)
+TEST_ALL(waiting_in_a_read_section_is_refused)
 {
     add(f->tree, 1);
     hbst_read_lock(NULL);
@@ -307,7 +307,7 @@ static int wait_in_visit(uint64_t key, void *value, void *tree)
     return refuses_to_wait(tree);
 }
 
-TEST(waiting_in_a_visit_is_refused)
+TEST_ALL(waiting_in_a_visit_is_refused)
 {
     add(f->tree, 1);
     assert_int_equal(hbst_for_each(f->tree, 0, 9, wait_in_visit, f->tree), 1);
@@ -326,7 +326,7 @@ static void wait_in_release(void *value, void *context)
     count_refusal(context);
 }
 
-TEST(waiting_in_a_release_is_refused)
+TEST_ALL(waiting_in_a_release_is_refused)
 {
     use_release(f, wait_in_release);
     add(f->tree, 1);
@@ -334,7 +334,7 @@ TEST(waiting_in_a_release_is_refused)
     assert_int_equal(released_after_barrier(f), 1);
 }
 
-TEST(waiting_in_a_release_that_destroy_runs_is_refused)
+TEST_ALL(waiting_in_a_release_that_destroy_runs_is_refused)
 {
     f->options.release = wait_in_release;
     struct hbst *other = make_tree(f);
@@ -343,7 +343,7 @@ TEST(waiting_in_a_release_that_destroy_runs_is_refused)
     assert_int_equal(f->released, 1);
 }
 
-TEST(waiting_in_a_deferred_function_is_refused)
+TEST_ALL(waiting_in_a_deferred_function_is_refused)
 {
     assert_int_equal(hbst_defer(f->tree, count_refusal, f), 0);
     assert_int_equal(released_after_barrier(f), 1);

@@ -4,6 +4,7 @@
 #include "platform/testing.h"
 
 #include <sched.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 enum { MAX_HEAP_PAIRS = 16, CORES_PER_PAIR = TUNED(4, 1), CACHED_BYTES = 16 << 10 };
@@ -57,10 +58,19 @@ void *hbst_pool_allocate_uncached(size_t size)
     return block;
 }
 
+/* Only a bucket with a very long key is too large for the heaps. */
+static void *take_from_malloc(size_t size)
+{
+    void *block = aligned_alloc(CACHE_LINE, size);
+    lsan_ignore(block); /* it cannot tell that a link points here */
+    return block;
+}
+
 static void *take_from_heaps(struct pool_cache *cache, size_t size)
 {
     if (UNLIKELY(size / POOL_SMALL_BLOCK >= POOL_CACHED_SIZES))
-        return hbst_pool_allocate_uncached(size);
+        return size > POOL_LARGEST_BLOCK ? take_from_malloc(size)
+                                         : hbst_pool_allocate_uncached(size);
     struct cached *cached = &cache->sizes[size / POOL_SMALL_BLOCK];
     if (UNLIKELY(cached->next == cached->end) && !refill(cache, cached, size))
         return NULL;
@@ -91,6 +101,10 @@ void hbst_pool_dispose(struct disposal *disposal, const struct hbst_allocator *a
 {
     if (allocator->deallocate != NULL) {
         allocator->deallocate(block.address, block.size, allocator->context);
+        return;
+    }
+    if (UNLIKELY(block.size > POOL_LARGEST_BLOCK)) {
+        free(block.address);
         return;
     }
     disposal->blocks[disposal->count++] = block;

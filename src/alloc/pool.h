@@ -47,9 +47,10 @@ void hbst_pool_flush(struct disposal *disposal);
 void hbst_pool_empty_cache(struct pool_cache *cache);
 
 /* Whether moving a block would help to give memory back. */
-static inline bool pool_should_move(const struct hbst_allocator *allocator, const void *block)
+static inline bool pool_should_move(const struct hbst_allocator *allocator, struct block block)
 {
-    return allocator->allocate == NULL && hbst_heap_is_sparse_at(block);
+    return allocator->allocate == NULL && block.size <= POOL_LARGEST_BLOCK &&
+           hbst_heap_is_sparse_at(block.address);
 }
 
 /* Whether the thread should see that someone calls hbst_pool_tend. Says so once. */

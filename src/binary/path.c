@@ -42,5 +42,5 @@ enum outcome hbst_binary_commit(struct change *change, const struct path *path, 
         hbst_binary_relink(change, path, level, child, &holder); /* frozen, so unchanged */
         child = node_make(change, holder);
     }
-    return hbst_change_commit(change, path, level, child);
+    return hbst_change_commit(change, path->steps, level, child);
 }

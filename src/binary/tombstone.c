@@ -136,7 +136,7 @@ static void move_nodes(struct writer *writer, uint64_t key)
         const link_t link = path.steps[level].link;
         if ((key & low_bits(node_width(link))) != 0)
             break;
-        if (!node_should_move(writer->tree, link))
+        if (!node_should_move(writer->tree, (struct block){node_of(link), sizeof(struct node)}))
             continue;
         struct change change;
         change_begin(&change, writer);

@@ -1,11 +1,12 @@
-/* Carries an update through, in a read section: retries it, and keeps the books. */
+/* Carries an update through: retries it, and keeps the books. */
 #ifndef HBST_CORE_APPLY_H
 #define HBST_CORE_APPLY_H
 
 #include "core/tree.h"
 #include "platform/wait.h"
+#include "reclaim/rcu.h"
 
-/* The update is of its own key, or if there is a range, of the first key in that. */
+/* In a read section. The update is of its own key, or given a range, of the first key in that. */
 static ALWAYS_INLINE int apply_update(struct writer *writer, const struct range *range,
                                       struct update *update)
 {
@@ -30,6 +31,26 @@ static ALWAYS_INLINE int apply_update(struct writer *writer, const struct range 
         writer_count(writer, FIGURE_KEYS, 1);
     }
     return 0;
+}
+
+/* A whole public call. Stores the value that the key had in *old, unless memory was short. */
+static ALWAYS_INLINE int run_update(struct hbst *tree, struct update *update, void **old)
+{
+    const bool is_put = update->if_absent == ACTION_ADD && update->if_present == ACTION_REPLACE;
+    struct writer guest, *writer = tree_writer(tree, &guest);
+    if (UNLIKELY(writer == NULL))
+        return -ENOMEM;
+
+    const struct section section = section_enter(&tree->flavor);
+    const int result = apply_update(writer, NULL, update);
+    section_leave(&tree->flavor, section);
+    yield_to_reclaimer(writer->queue);
+
+    /* An expected value that was right is left alone. */
+    if (old != NULL && update->was_present && result != -ENOMEM &&
+        (result != 0 || !update->if_expected))
+        *old = update->old;
+    return is_put && result == 0 ? update->was_present : result;
 }
 
 /* Runs a scan, in a read section, until entries is full. Returns how many it holds. */

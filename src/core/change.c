@@ -2,36 +2,16 @@
 
 #include "core/witness.h"
 
-#include <stdlib.h>
-
-static void free_records(const struct records *records)
-{
-    if (records->capacity > CHANGE_INLINE_RECORDS)
-        free(records->items);
-}
-
-static bool grow_records(struct records *records, size_t size)
-{
-    void *longer = malloc(4 * records->capacity * size);
-    if (longer == NULL)
-        return false;
-    memcpy(longer, records->items, records->count * size);
-    free_records(records);
-    *records = (struct records){longer, records->count, 4 * records->capacity};
-    return true;
-}
-
 static inline bool make_room(struct change *change, struct records *records, size_t size)
 {
-    if (UNLIKELY(records->count == records->capacity) && !change->failed)
-        change->failed = !grow_records(records, size);
+    change->failed = change->failed || !records_reserve(records, size);
     return !change->failed;
 }
 
 static void end_change(const struct change *change)
 {
-    free_records(&change->made);
-    free_records(&change->claims);
+    records_free(&change->made);
+    records_free(&change->claims);
 }
 
 void *hbst_change_allocate(struct change *change, size_t size)
@@ -106,18 +86,17 @@ static bool reserve_bytes(struct hbst *tree, int64_t bytes)
 }
 
 /* Comes between reading the link and swapping it, so that no reader sees both and not this. */
-static void count_retreat(struct hbst *tree, const struct path *path, size_t level)
+static void count_retreat(struct hbst *tree, const struct step *steps, size_t level)
 {
     /* Pairs with the loads in witness_retreats and witness_holds. */
     TEST_STEP();
-    atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(path->steps[level - 1].link),
-                     1);
+    atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(steps[level - 1].link), 1);
 }
 
-enum outcome hbst_change_commit(struct change *change, const struct path *path, size_t level,
+enum outcome hbst_change_commit(struct change *change, const struct step *steps, size_t level,
                                 link_t child)
 {
-    const struct step step = path->steps[level];
+    const struct step step = steps[level];
     struct writer *writer = change->writer;
     const int64_t reserved = MAX(change->growth, 0);
     if (change->failed || !reserve_bytes(writer->tree, reserved)) {
@@ -125,7 +104,7 @@ enum outcome hbst_change_commit(struct change *change, const struct path *path, 
         return NO_MEMORY;
     }
     if (change->made.count == 0)
-        count_retreat(writer->tree, path, level);
+        count_retreat(writer->tree, steps, level);
     /* The change takes effect at the swap. */
     if (!freeze_claims(change) || change->is_stale ||
         !link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {

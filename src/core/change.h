@@ -10,6 +10,7 @@
 #ifndef HBST_CORE_CHANGE_H
 #define HBST_CORE_CHANGE_H
 
+#include "core/records.h"
 #include "core/tree.h"
 
 enum { CHANGE_INLINE_RECORDS = TUNED(64, 2) };
@@ -18,12 +19,6 @@ enum { CHANGE_INLINE_RECORDS = TUNED(64, 2) };
 struct claim {
     _Atomic uint64_t *word;
     uint64_t seen, frozen_bit;
-};
-
-/* An array that starts out on the stack. */
-struct records {
-    void *items;
-    size_t count, capacity;
 };
 
 struct change {
@@ -43,8 +38,8 @@ static inline void change_begin(struct change *change, struct writer *writer)
     change->writer = writer;
     change->growth = 0;
     change->failed = change->is_stale = change->is_eager = false;
-    change->made = (struct records){change->first_made, 0, CHANGE_INLINE_RECORDS};
-    change->claims = (struct records){change->first_claims, 0, CHANGE_INLINE_RECORDS};
+    change->made = RECORDS_IN(change->first_made);
+    change->claims = RECORDS_IN(change->first_claims);
 }
 
 /* Returns NULL once the change has failed. */
@@ -58,8 +53,9 @@ void hbst_change_retire(struct change *change, struct block node);
 /* Has the tree release a value that the change removes or replaces, if the tree owns it. */
 void hbst_change_release(struct change *change, void *value);
 
-/* Puts child in the path's link at level, if that link is unchanged and not frozen. */
-enum outcome hbst_change_commit(struct change *change, const struct path *path, size_t level,
+/* Puts child in the link at this level of a path's steps, if that link is unchanged and not frozen.
+ */
+enum outcome hbst_change_commit(struct change *change, const struct step *steps, size_t level,
                                 link_t child);
 void hbst_change_abandon(struct change *change);
 

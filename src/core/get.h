@@ -1,4 +1,4 @@
-/* Wraps a shape's lookup in a read section of the default flavor, as cheaply as can be. */
+/* Wraps a shape's lookups in read sections, as cheaply as can be. */
 #ifndef HBST_CORE_GET_H
 #define HBST_CORE_GET_H
 
@@ -26,6 +26,35 @@ static ALWAYS_INLINE bool get_in_bare_section(const struct hbst *tree, uint64_t 
             return result == GLANCE_FOUND;
     }
     return hbst_get_in_any_section(tree, key, value);
+}
+
+/* Looks up some of a list of keys, as get_batch in struct shape does. */
+typedef uint64_t look_up_fn(const struct hbst *tree, const void *keys, size_t first, size_t count,
+                            void **values);
+
+/* A whole public call, with a section for each batch. A NULL tree has no keys. */
+static ALWAYS_INLINE size_t get_in_batches(const struct hbst *tree, look_up_fn *look_up,
+                                           const void *keys, size_t count, void **values,
+                                           bool *found)
+{
+    size_t total = 0;
+    for (size_t done = 0; done < count; done += LOOKUP_BATCH) {
+        const size_t batch = MIN(count - done, LOOKUP_BATCH);
+        void *unwanted[LOOKUP_BATCH];
+        void **results = values != NULL ? values + done : unwanted;
+        uint64_t hits = 0;
+        if (LIKELY(tree != NULL)) {
+            const struct section section = section_enter(&tree->flavor);
+            hits = look_up(tree, keys, done, batch, results);
+            section_leave(&tree->flavor, section);
+        } else {
+            memset(results, 0, batch * sizeof *results);
+        }
+        total += bit_count(hits);
+        for (size_t i = 0; found != NULL && i < batch; i++)
+            found[done + i] = (hits >> i) & 1;
+    }
+    return total;
 }
 
 #endif

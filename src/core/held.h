@@ -2,7 +2,13 @@
 #ifndef HBST_CORE_HELD_H
 #define HBST_CORE_HELD_H
 
-#include "platform/public.h"
+#include "platform/wait.h"
+#include "reclaim/pass.h"
+
+enum { VISITS_PER_CLOCK = 16 };
+
+/* The stress suite's scheduler must be able to repeat a run, so there a section has no limit. */
+#define LONGEST_SECTION TUNED(MILLISECOND, INT64_MAX)
 
 static inline void unlock_held(const struct hbst *const *tree)
 {
@@ -13,5 +19,13 @@ static inline void unlock_held(const struct hbst *const *tree)
 #define HOLD_READ_LOCK(tree)                                                                       \
     __attribute__((cleanup(unlock_held), unused)) const struct hbst *const held_ =                 \
         (hbst_read_lock(tree), (tree))
+
+/* The clock costs as much as a quick visit. Read it seldom, unless a reclaimer may be waiting. */
+static inline bool is_overdue(int64_t began_at, size_t visits)
+{
+    return (visits % VISITS_PER_CLOCK == 0 ||
+            atomic_load_explicit(&hbst_grace_periods_under_way, memory_order_relaxed) > 0) &&
+           coarse_now_ns() - began_at > LONGEST_SECTION;
+}
 
 #endif

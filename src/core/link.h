@@ -103,6 +103,9 @@ static inline void word_freeze(_Atomic uint64_t *word, uint64_t frozen_bit)
 /* A node for each bit of a key, one more for the last, and the empty link below it. */
 enum { MAX_PATH_LINKS = 66 };
 
+/* The same for byte strings, where each byte also has a bit to say that it is there. */
+enum { MAX_BYTES_DEPTH = 9 * 65535 + 2 };
+
 /* The links that a descent followed, from the root's on, each as it was when it was read. */
 struct path {
     size_t last;

@@ -27,11 +27,14 @@ static inline enum outcome pop_outcome(enum outcome removal, const struct update
 
 enum { MAX_NODE_ENTRIES = 48, LOOKUP_BATCH = 64 };
 
+/* How much slack a node may keep. */
+enum fit { FIT_LOOSE, FIT_TIGHT };
+
 /* A node of any kind, for the calls that visit them all. */
 struct node_view {
     struct block block;
     struct interval interval;
-    const _Atomic link_t *links; /* they share out the interval equally */
+    _Atomic link_t *links; /* with integer keys, they share out the interval equally */
     size_t link_count;
     size_t keys, tombstones;
     struct hbst_entry entries[MAX_NODE_ENTRIES]; /* the live ones, or a binary node's tombstone */
@@ -40,6 +43,7 @@ struct node_view {
 
 typedef bool get_fn(const struct hbst *tree, uint64_t key, void **value);
 
+/* A tree of byte strings has only the lookups, which find nothing, and update and view. */
 struct shape {
     get_fn *get;
     get_fn *get_in_bare_section; /* opens its own */
@@ -67,5 +71,6 @@ struct shape {
 /* Each returns the variant that suits this processor. */
 const struct shape *hbst_wide_shape(void);
 const struct shape *hbst_binary_shape(void);
+const struct shape *hbst_bytes_shape(void);
 
 #endif

@@ -1,7 +1,9 @@
 #include "core/traverse.h"
 
+#include "core/records.h"
+
 struct frame {
-    struct block block;
+    link_t link;
     struct interval interval;
     const _Atomic link_t *links;
     size_t link_count, next, number;
@@ -15,38 +17,45 @@ static struct interval link_interval(const struct frame *frame, size_t index)
     return (struct interval){frame->interval.low + (index == 0 ? 0 : index << bits), bits};
 }
 
-bool hbst_traverse(const struct hbst *tree, struct traversal traversal)
+static int traverse(const struct hbst *tree, struct records *frames, visit_node_fn *visit,
+                    void *context)
 {
-    struct frame frames[MAX_PATH_LINKS];
-    frames[0] = (struct frame){.interval = {0, 64}, .links = &tree->root, .link_count = 1};
     struct visited node = {0};
-
-    for (size_t top = 0; top > 0 || frames[0].next == 0;) {
-        struct frame *frame = &frames[top];
+    while (frames->count > 0) {
+        struct frame *frame = (struct frame *)frames->items + frames->count - 1;
         if (frame->next == frame->link_count) {
-            if (traversal.leave != NULL)
-                traversal.leave(frame->block, traversal.context);
-            top--;
+            frames->count--;
             continue;
         }
         node.index = frame->next++;
-        const link_t link = link_load(&frame->links[node.index]);
-        if (link_is_empty(link))
+        node.link = link_load(&frame->links[node.index]);
+        if (link_is_empty(node.link))
             continue;
-        if (top + 1 == MAX_PATH_LINKS)
-            return false;
-
+        node.parent = frame->link;
         node.link_interval = link_interval(frame, node.index);
-        node.depth = ++top;
+        node.depth = frames->count;
         node.parent_number = frame->number;
         node.number++;
-        tree->shape->view(link, node.link_interval, &node.view);
-        frames[top] = (struct frame){.block = node.view.block,
-                                     .interval = node.view.interval,
-                                     .links = node.view.links,
-                                     .link_count = node.view.link_count,
-                                     .number = node.number};
-        traversal.enter(&node, traversal.context);
+        if (node.depth >= (tree->key_type == HBST_KEYS_U64 ? MAX_PATH_LINKS : MAX_BYTES_DEPTH))
+            return -EUCLEAN;
+        if (!records_reserve(frames, sizeof *frame))
+            return -ENOMEM;
+
+        tree->shape->view(node.link, node.link_interval, &node.view);
+        ((struct frame *)frames->items)[frames->count++] = (struct frame){
+            node.link, node.view.interval, node.view.links, node.view.link_count, 0, node.number};
+        visit(&node, context);
     }
-    return true;
+    return 0;
+}
+
+int hbst_traverse(const struct hbst *tree, visit_node_fn *visit, void *context)
+{
+    struct frame first_frames[MAX_PATH_LINKS];
+    struct records frames = RECORDS_IN(first_frames);
+    first_frames[frames.count++] =
+        (struct frame){.interval = {0, 64}, .links = &tree->root, .link_count = 1};
+    const int result = traverse(tree, &frames, visit, context);
+    records_free(&frames);
+    return result;
 }

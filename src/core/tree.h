@@ -6,15 +6,19 @@
 #include "core/tally.h"
 #include "reclaim/domain.h"
 
+struct finder;
+
 struct hbst {
     /* Lookups read these, and only a change of root writes them. */
     _Atomic link_t root;
     _Atomic uint64_t root_retreats; /* see witness.h */
     get_fn *get;                    /* the shortest way to a lookup in a read section */
     const struct shape *shape;
+    const struct finder *finder; /* for byte-string keys; otherwise NULL */
     struct domain *domain;
     size_t memory_limit; /* or 0 */
     unsigned key_bits;   /* or 0 */
+    enum hbst_key_type key_type;
 
     struct flavor flavor;
     struct directory writers;
@@ -29,6 +33,17 @@ struct hbst {
     /* Kept only under a memory limit, which needs one exact sum. It orders nothing. */
     _Atomic int64_t limited_bytes;
 };
+
+/* A call that names a key of the wrong kind acts as on a NULL tree. */
+static ALWAYS_INLINE bool has_integer_keys(const struct hbst *tree)
+{
+    return LIKELY(tree != NULL && tree->key_type == HBST_KEYS_U64);
+}
+
+static ALWAYS_INLINE bool has_byte_keys(const struct hbst *tree)
+{
+    return LIKELY(tree != NULL && tree->key_type == HBST_KEYS_BYTES);
+}
 
 /*
  * One seat's dealings with one tree. A small tree keeps only a few, or many threads would cost it
@@ -79,9 +94,17 @@ size_t hbst_tree_total(const struct hbst *tree, enum figure figure);
 void hbst_writer_publish(struct writer *writer);
 
 /* For hbst_compact: whether a copy of the node, elsewhere, would help to give memory back. */
-static inline bool node_should_move(const struct hbst *tree, link_t link)
+static inline bool node_should_move(const struct hbst *tree, struct block node)
 {
-    return pool_should_move(&tree->owner.allocator, link_node(link));
+    return pool_should_move(&tree->owner.allocator, node);
+}
+
+/* Near its limit a tree gives up every line that it can, so that each eviction makes room. */
+static inline bool is_short_of_memory(const struct hbst *tree)
+{
+    return tree->memory_limit != 0 &&
+           (size_t)atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed) >
+               tree->memory_limit / 2;
 }
 
 static inline bool tree_admits(const struct hbst *tree, uint64_t key)

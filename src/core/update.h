@@ -10,8 +10,13 @@ enum action { ACTION_NONE, ACTION_ADD, ACTION_REPLACE, ACTION_REMOVE };
 
 enum pop { NO_POP, POP_FIRST, POP_LAST };
 
+struct subject;
+
 struct update {
-    uint64_t key;
+    union {
+        uint64_t key;
+        struct subject *subject; /* in a tree of byte strings */
+    };
     void *value;
     void *expected;
     enum action if_absent, if_present;
@@ -24,6 +29,19 @@ struct update {
     void *old;
     int result;
 };
+
+/* What each public call asks for. Each lasts to the end of the caller's block. */
+#define INSERTION(new_value) (&(struct update){.value = (new_value), .if_absent = ACTION_ADD})
+#define PUTTING(new_value)                                                                         \
+    (&(struct update){.value = (new_value), .if_absent = ACTION_ADD, .if_present = ACTION_REPLACE})
+#define REMOVAL() (&(struct update){.if_present = ACTION_REMOVE})
+#define REPLACEMENT_IF(old_value, new_value)                                                       \
+    (&(struct update){.value = (new_value),                                                        \
+                      .expected = (old_value),                                                     \
+                      .if_present = ACTION_REPLACE,                                                \
+                      .if_expected = true})
+#define REMOVAL_IF(old_value)                                                                      \
+    (&(struct update){.expected = (old_value), .if_present = ACTION_REMOVE, .if_expected = true})
 
 static inline enum action update_absent(struct update *update)
 {

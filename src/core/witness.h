@@ -71,14 +71,19 @@ static ALWAYS_INLINE void witness_retreats(struct witness *witness, const _Atomi
         (struct sighting){count, atomic_load(count)};
 }
 
-/* Forgets all notes, and returns the root. */
-static ALWAYS_INLINE link_t witness_begin(struct witness *witness, const struct hbst *tree)
+static ALWAYS_INLINE link_t witness_root(struct witness *witness, const struct hbst *tree)
 {
-    *witness = (struct witness){.notes = witness->notes};
     witness_retreats(witness, &tree->root_retreats);
     const link_t root = link_load(&tree->root);
     witness_word(witness, &tree->root, root);
     return root;
+}
+
+/* Forgets all notes, and returns the root. */
+static ALWAYS_INLINE link_t witness_begin(struct witness *witness, const struct hbst *tree)
+{
+    *witness = (struct witness){.notes = witness->notes};
+    return witness_root(witness, tree);
 }
 
 static ALWAYS_INLINE bool witness_is_complete(const struct witness *witness)

@@ -41,12 +41,19 @@ void AnnotateIgnoreWritesEnd(const char *file, int line);
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
 void __lsan_register_root_region(const void *start, size_t size) __attribute__((weak));
 void __lsan_unregister_root_region(const void *start, size_t size) __attribute__((weak));
+void __lsan_ignore_object(const void *block) __attribute__((weak));
 /* NOLINTEND(bugprone-reserved-identifier) */
 
 static inline void lsan_add_roots(const void *start, size_t size)
 {
     if (__lsan_register_root_region != NULL)
         __lsan_register_root_region(start, size);
+}
+
+static inline void lsan_ignore(const void *block)
+{
+    if (__lsan_ignore_object != NULL && block != NULL)
+        __lsan_ignore_object(block);
 }
 
 static inline void lsan_remove_roots(const void *start, size_t size)

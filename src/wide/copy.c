@@ -94,7 +94,7 @@ static enum outcome add_bucket(struct writer *writer, const struct path *path,
         child = make_fork(&change, entry.key, fan_of(step.link)->low, child, step.link,
                           fan_weight(step.link) + 1);
 
-    const enum outcome outcome = hbst_change_commit(&change, path, path->last, child);
+    const enum outcome outcome = hbst_change_commit(&change, path->steps, path->last, child);
     if (outcome == DONE && link_is_fan(step.link))
         hbst_wide_after_new_fan(writer, entry.key);
     else if (outcome == DONE)
@@ -155,7 +155,7 @@ static enum outcome replace_bucket(struct writer *writer, const struct path *pat
     const link_t child = count > BUCKET_KEYS ? split(&change, entries, count, run)
                                              : make_roomy_bucket(&change, entries, count,
                                                                  end_bits(path), run != NO_RUN);
-    const enum outcome outcome = hbst_change_commit(&change, path, path->last, child);
+    const enum outcome outcome = hbst_change_commit(&change, path->steps, path->last, child);
     if (outcome == DONE && count > BUCKET_KEYS)
         hbst_wide_after_new_fan(writer, update->key);
     else if (outcome == DONE && action == ACTION_REMOVE)

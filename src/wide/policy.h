@@ -39,14 +39,6 @@ static inline size_t keys_to_grow_to(const struct hbst *tree, size_t keys, bool 
     return keys < 6 ? keys : keys + (keys < 14 ? 4 : 8);
 }
 
-/* Near its limit a tree gives up every line that it can, so that each eviction makes room. */
-static inline bool is_short_of_memory(const struct hbst *tree)
-{
-    return tree->memory_limit != 0 &&
-           (size_t)atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed) >
-               tree->memory_limit / 2;
-}
-
 static inline bool bucket_is_oversized(const struct hbst *tree, link_t link, size_t keys)
 {
     return keys == 0 ||

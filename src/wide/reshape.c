@@ -113,7 +113,7 @@ static enum outcome replace(struct writer *writer, const struct path *path, size
     change_begin(&change, writer);
     change.is_eager = is_eager;
     const enum outcome outcome = hbst_change_commit(
-        &change, path, level, reshape(&change, fan_consume(&change, step.link), fit));
+        &change, path->steps, level, reshape(&change, fan_consume(&change, step.link), fit));
     if (outcome != NO_MEMORY)
         return outcome;
 
@@ -122,7 +122,7 @@ static enum outcome replace(struct writer *writer, const struct path *path, size
     change_begin(&change, writer);
     const struct span span = fan_consume(&change, step.link);
     const enum outcome copied = hbst_change_commit(
-        &change, path, level, narrow(&change, span, 0, fan_weight(step.link), fit));
+        &change, path->steps, level, narrow(&change, span, 0, fan_weight(step.link), fit));
     return owes_error ? NO_MEMORY : copied;
 }
 

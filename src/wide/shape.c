@@ -55,8 +55,8 @@ static void view_node(link_t link, struct interval interval, struct node_view *v
         view_bucket(link, interval, view);
 }
 
-extern const struct shape VARIANT_SHAPE;
-const struct shape VARIANT_SHAPE = {
+extern const struct shape OF_VARIANT(hbst_wide_shape);
+const struct shape OF_VARIANT(hbst_wide_shape) = {
     .get = hbst_wide_get,
     .get_in_bare_section = hbst_wide_get_in_bare_section,
     .get_batch = hbst_wide_get_batch,

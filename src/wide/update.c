@@ -1,49 +1,6 @@
-/* The updates of the wide shape that are made in place, by one CAS on a bucket's state. */
+/* The updates of the wide shape, as far as they can be made in place. copy.c has the rest. */
+#include "wide/in_place.h"
 #include "wide/policy.h"
-
-static ALWAYS_INLINE int take_slot(link_t link, uint64_t state, uint64_t key)
-{
-    for (uint64_t rest = ~state; lowest_bit(rest) < bucket_capacity(link); rest &= rest - 1) {
-        uint8_t expected = FREE_HASH;
-        /*
-         * Pairs with free_slot, so that the version has moved before the slot is filled again; and
-         * with hashes_match, so that a reader who sees this hash sees that too.
-         */
-        TEST_STEP();
-        if (atomic_compare_exchange_strong_explicit(&bucket_of(link)->hashes[lowest_bit(rest)],
-                                                    &expected, key_hash(key), memory_order_acq_rel,
-                                                    memory_order_relaxed))
-            return (int)lowest_bit(rest);
-    }
-    return NO_SLOT;
-}
-
-static ALWAYS_INLINE void free_slot(link_t link, int slot)
-{
-    /* Pairs with take_slot and hashes_match. */
-    TEST_STEP();
-    atomic_store_explicit(&bucket_of(link)->hashes[slot], FREE_HASH, memory_order_release);
-}
-
-/* Makes one slot live and tombstones another, where either may be NO_SLOT. */
-static ALWAYS_INLINE bool publish(link_t link, uint64_t state, int new_slot, int old_slot)
-{
-    const bool frees = old_slot != NO_SLOT && !state_is_saturated(state);
-    uint64_t desired = frees ? state + STATE_VERSION_ONE : state;
-    if (new_slot != NO_SLOT)
-        desired |= bit_at((unsigned)new_slot);
-    if (old_slot != NO_SLOT)
-        desired &= ~bit_at((unsigned)old_slot);
-
-    /* The update takes effect here. Pairs with bucket_state and word_freeze. */
-    TEST_STEP();
-    const bool won = atomic_compare_exchange_strong(&bucket_of(link)->state, &state, desired);
-    if (won && frees)
-        free_slot(link, old_slot);
-    else if (!won && new_slot != NO_SLOT)
-        free_slot(link, new_slot);
-    return won;
-}
 
 /* Each CAS waits for the misses before it, so start them all together. */
 static ALWAYS_INLINE void prefetch_bucket(link_t link, const struct update *update)
@@ -58,18 +15,11 @@ static ALWAYS_INLINE void prefetch_bucket(link_t link, const struct update *upda
     prefetch_block(bucket + bucket_size(link) - 2 * CACHE_LINE, 2 * CACHE_LINE);
 }
 
-/* A slot with the update's entry in it, or NO_SLOT if the bucket must be copied. */
-static ALWAYS_INLINE int fill_slot(struct slots slots, uint64_t state, const struct update *update)
+static ALWAYS_INLINE int fill_slot_for(struct slots slots, uint64_t state,
+                                       const struct update *update)
 {
-    if (UNLIKELY((state & STATE_FROZEN) != 0 || state_is_saturated(state)))
-        return NO_SLOT;
-    const struct hbst_entry entry = {update->key, update->value};
-    const int slot = take_slot(slots.link, state, entry.key);
-    if (LIKELY(slot != NO_SLOT)) {
-        TEST_STEP();
-        slot_fill(slots, (size_t)slot, entry, memory_order_release);
-    }
-    return slot;
+    return fill_slot(slots, state, (struct hbst_entry){update->key, update->value},
+                     key_hash(update->key));
 }
 
 static ALWAYS_INLINE enum outcome add(struct writer *writer, struct update *update,
@@ -77,7 +27,7 @@ static ALWAYS_INLINE enum outcome add(struct writer *writer, struct update *upda
 {
     const bool fits =
         state_keys(state) + 1 < bucket_capacity(slots.link) && slots_frame(slots, update->key);
-    const int slot = LIKELY(fits) ? fill_slot(slots, state, update) : NO_SLOT;
+    const int slot = LIKELY(fits) ? fill_slot_for(slots, state, update) : NO_SLOT;
     if (UNLIKELY(slot == NO_SLOT))
         return hbst_wide_update_by_copy(writer, update);
     return publish(slots.link, state, slot, NO_SLOT) ? DONE : RETRY;
@@ -86,16 +36,10 @@ static ALWAYS_INLINE enum outcome add(struct writer *writer, struct update *upda
 static ALWAYS_INLINE enum outcome replace(struct writer *writer, struct update *update,
                                           struct slots slots, uint64_t state, int old_slot)
 {
-    const int slot = fill_slot(slots, state, update);
+    const int slot = fill_slot_for(slots, state, update);
     if (UNLIKELY(slot == NO_SLOT))
         return hbst_wide_update_by_copy(writer, update);
-    if (UNLIKELY(!release_reserve(writer, update->old))) {
-        free_slot(slots.link, slot);
-        return NO_MEMORY;
-    }
-    const bool won = publish(slots.link, state, slot, old_slot);
-    release_settle(writer, won);
-    return won ? DONE : RETRY;
+    return replace_in_place(writer, update, slots.link, state, slot, old_slot);
 }
 
 static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct update *update,
@@ -103,14 +47,10 @@ static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct upda
 {
     if (UNLIKELY((state & STATE_FROZEN) != 0))
         return hbst_wide_update_by_copy(writer, update);
-    if (UNLIKELY(!release_reserve(writer, update->old)))
-        return NO_MEMORY;
-    removal_announce(writer);
-    const bool won = publish(end.link, state, NO_SLOT, slot);
-    release_settle(writer, won);
-    if (won && removal_may_reshape(writer->tree, update, end, state_keys(state) - 1))
+    const enum outcome outcome = remove_in_place(writer, update, end.link, state, slot);
+    if (outcome == DONE && removal_may_reshape(writer->tree, update, end, state_keys(state) - 1))
         hbst_wide_after_shrinkage(writer, update);
-    return won ? DONE : RETRY;
+    return outcome;
 }
 
 static ALWAYS_INLINE enum outcome update_bucket(struct writer *writer, struct update *update,

@@ -30,7 +30,7 @@ static enum outcome review_fan(struct writer *writer, const struct path *path, s
 {
     const struct step step = path->steps[level];
     if (!hbst_fan_is_misshapen(step.link, fit) &&
-        (fit == FIT_LOOSE || !node_should_move(writer->tree, step.link)))
+        (fit == FIT_LOOSE || !node_should_move(writer->tree, fan_block(step.link))))
         return DONE;
     if (link_is_frozen(step.link))
         return hbst_wide_help(writer, path, level);
@@ -49,7 +49,7 @@ static enum outcome tighten_bucket(struct writer *writer, const struct path *pat
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS];
     const size_t count = hbst_bucket_consume(&change, step.link, entries);
-    return hbst_change_commit(&change, path, path->last,
+    return hbst_change_commit(&change, path->steps, path->last,
                               hbst_bucket_make(&change, entries, count, NO_ROOM));
 }
 
@@ -130,7 +130,7 @@ enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *th
 
     enum outcome outcome = DONE;
     if (!link_is_fan(end) && !link_is_empty(end) &&
-        (has_slack(end) || node_should_move(writer->tree, end)))
+        (has_slack(end) || node_should_move(writer->tree, bucket_block(end))))
         outcome = tighten_bucket(writer, &path);
     /* A fan has its turn after the last of its children. */
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {

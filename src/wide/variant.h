@@ -15,10 +15,22 @@
 
 #ifdef HBST_AVX2_VARIANT
 #define IN_VARIANT(name) __asm__(#name "_avx2")
-#define VARIANT_SHAPE hbst_wide_shape_avx2
+#define OF_VARIANT(table) table##_avx2
 #else
 #define IN_VARIANT(name)
-#define VARIANT_SHAPE hbst_wide_shape_baseline
+#define OF_VARIANT(table) table##_baseline
+#endif
+
+/* Tests ask for the baseline, so that one machine runs both. */
+#if defined(HBST_HAS_AVX2_VARIANT) && !defined(HBST_BASELINE_ONLY)
+#define BEST_VARIANT(table)                                                                        \
+    (__builtin_cpu_init(), __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&      \
+                                   __builtin_cpu_supports("bmi2") &&                               \
+                                   __builtin_cpu_supports("popcnt")                                \
+                               ? &table##_avx2                                                     \
+                               : &table##_baseline)
+#else
+#define BEST_VARIANT(table) (&table##_baseline)
 #endif
 
 #define VECTORS_NONE 0

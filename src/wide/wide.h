@@ -31,9 +31,6 @@ bool hbst_wide_seek(const struct hbst *tree, const struct range *range, struct s
 enum outcome hbst_wide_update_by_copy(struct writer *writer, struct update *update)
     IN_VARIANT(hbst_wide_update_by_copy);
 
-/* How much slack a fan may keep. */
-enum fit { FIT_LOOSE, FIT_TIGHT };
-
 /* A fan is frozen before its replacement is built, so see first that a copy could be had. */
 bool hbst_wide_can_copy(struct writer *writer, link_t fan) IN_VARIANT(hbst_wide_can_copy);
 

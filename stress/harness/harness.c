@@ -62,8 +62,6 @@ const struct flavor flavors[FLAVOR_COUNT] = {
     {"qsbr", &urcu_qsbr_flavor, &urcu_qsbr_flavor, true},
 };
 
-const char *const shape_names[SHAPE_COUNT] = {[HBST_WIDE] = "wide", [HBST_BINARY] = "binary"};
-
 void flavor_enter(const struct flavor *flavor)
 {
     if (flavor->option != NULL)

@@ -4,12 +4,13 @@
 #ifndef STRESS_HARNESS_H
 #define STRESS_HARNESS_H
 
-#include <hbst.h>
 #include <urcu/flavor.h>
+
+#include "spelled.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof(array)[0])
 
-enum { MAX_THREADS = 64, FLAVOR_COUNT = 4, SHAPE_COUNT = 2 };
+enum { MAX_THREADS = 64, FLAVOR_COUNT = 4 };
 
 /* Prints the message and ends the process with status 1, from any thread. */
 _Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -36,7 +37,6 @@ struct flavor {
 };
 
 extern const struct flavor flavors[FLAVOR_COUNT];
-extern const char *const shape_names[SHAPE_COUNT];
 
 /* Registers and unregisters the calling thread, where the flavor needs that. */
 void flavor_enter(const struct flavor *flavor);

@@ -9,7 +9,7 @@
 bug bucket-not-frozen schedule wide/bucket.c \
     'hbst_change_claim(change, (struct claim){&bucket_of(link)->state, state, STATE_FROZEN});' \
     'change->is_stale |= bucket_state(link) != state;'
-bug version-not-bumped schedule wide/update.c \
+bug version-not-bumped schedule wide/in_place.h \
     'state + STATE_VERSION_ONE' 'state'
 bug version-wraps schedule wide/bucket.h \
     'return (state & STATE_VERSION) == STATE_VERSION;' 'return state & 0;'
@@ -21,11 +21,11 @@ bug absence-not-checked schedule wide/lookup.c \
     '&& bucket_state(link) == state ?' '?'
 bug refusal-not-checked schedule wide/update.c \
     'bucket_kept_version(end.link, state) ? DONE : RETRY' 'DONE'
-bug saturated-slot-freed schedule wide/update.c \
+bug saturated-slot-freed schedule wide/in_place.h \
     'if (won && frees)' 'if (won && old_slot != NO_SLOT)'
-bug lost-slot-not-freed schedule wide/update.c \
+bug lost-slot-not-freed schedule wide/in_place.h \
     'else if (!won && new_slot != NO_SLOT)' 'else if (false)'
-bug slot-taken-twice schedule wide/update.c \
+bug slot-taken-twice schedule wide/in_place.h \
     'uint8_t expected = FREE_HASH;' 'uint8_t expected = bucket_of(link)->hashes[lowest_bit(rest)];'
 bug free-hash-used schedule wide/format.h \
     'raw_hash(key) != FREE_HASH ? raw_hash(key) : FREE_HASH + TUNED(1, 2)' 'raw_hash(key)'
@@ -62,14 +62,14 @@ bug fan-comes-back schedule core/change.c \
     'if (change->made.count == 0)' 'if (change->made.count == 0 && (child == 0 || level == 0))'
 bug fan-comes-back-to-the-root schedule core/witness.h \
     'witness_retreats(witness, &tree->root_retreats);' ''
-bug state-comes-back schedule wide/update.c \
+bug state-comes-back schedule wide/in_place.h \
     '|| state_is_saturated(state))' ')'
 bug counts-read-again-too-soon schedule core/witness.h \
     'return sightings_hold(notes->words, witness->words) &&' \
     'return sightings_hold(notes->counts, witness->counts) && sightings_hold(notes->words, witness->words) &&
             gaps_hold(notes->gaps, witness->gaps);
      return'
-bug removal-not-announced schedule wide/update.c \
+bug removal-not-announced schedule wide/in_place.h \
     'removal_announce(writer);' ''
 bug link-closed-unfrozen schedule wide/close.c \
     '(link_is_frozen(link) || link_swap(at, link, LINK_FROZEN))' 'true'
@@ -95,7 +95,7 @@ bug frozen-fan-waited-for schedule wide/copy.c \
 bug update-not-built-into-copy schedule wide/copy.c \
     'if (action == ACTION_REMOVE)' \
     'if (action == ACTION_REPLACE) {
-         hbst_change_commit(&change, path, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
+         hbst_change_commit(&change, path->steps, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
          return RETRY;
      }
      if (action == ACTION_REMOVE)'
@@ -112,7 +112,67 @@ bug removed-key-promoted schedule binary/tombstone.c \
 bug removal-before-copy-missed schedule binary/update.c \
     'judge(update, node_of(link), image.is_tombstone)' 'judge(update, node_of(link), !update->was_present)'
 
-# What both shapes share.
+# Byte strings.
+bug text-not-frozen schedule bytes/text.c \
+    'hbst_change_claim(change, (struct claim){&bucket_of(link)->state, state, STATE_FROZEN});' \
+    'change->is_stale |= bucket_state(link) != state;'
+bug gap-filled-twice schedule bytes/position.c \
+    'uint8_t none = 0;' 'uint8_t none = 0; may_write = true; TEST_STEP(); text->gaps[gap / 2] = 0;'
+bug gap-taken-for-another-key schedule bytes/position.c \
+    'is_at(text, gap, key) ? (int)gap : NO_INDEX' '(int)gap'
+bug position-found-before-state schedule bytes/nearest.c \
+    'first_among(&stretch, beyond, state, course->is_reverse, match) &&' \
+    'first_among(&stretch, beyond, bucket_state(bucket), course->is_reverse, match) &&'
+bug string-neighbour-not-checked schedule bytes/nearest.c \
+    '           bucket_kept_version(bucket, state);' 'true;'
+bug tightening-repeated schedule bytes/tidy.c \
+    'return tighten(&change, trail, fit);' \
+    'const enum outcome outcome = tighten(&change, trail, fit);
+     return link_load(trail->steps[trail->last].at) != bucket ? look_again(outcome) : outcome;'
+bug refilled-bucket-dropped schedule bytes/tidy.c \
+    'change->is_stale |= hbst_text_consume(change, bucket, entries) > 0;' \
+    'hbst_text_consume(change, bucket, entries);'
+bug prefix-state-not-noted schedule bytes/prefix.c \
+    'witness_word(witness, &bucket_of(bucket)->state, state);' '(void)witness;'
+bug text-read-not-checked schedule bytes/text.c \
+    'while (UNLIKELY(!bucket_kept_version(link, state)));' 'while (false);'
+bug text-lookup-not-checked schedule bytes/lookup.c \
+    'while (UNLIKELY(!bucket_kept_version(link, state)));' 'while (false);'
+bug text-refusal-not-checked schedule bytes/update.c \
+    'bucket_kept_version(bucket, state) ? DONE : RETRY' 'DONE'
+bug comb-not-frozen schedule bytes/row.c \
+    'hbst_change_claim(change, (struct claim){at, link, LINK_FROZEN});' ''
+bug comb-not-retired schedule bytes/row.c \
+    'hbst_change_retire(change, comb_block(comb));' ''
+bug stale-trail-copied schedule bytes/graft.c \
+    '!= link_child(trail->steps[level].link)' '== LINK_EMPTY'
+bug frozen-comb-waited-for schedule bytes/graft.c \
+    'link_is_frozen(trail->steps[level].link);' 'false;'
+bug blind-search-trusted-by-insert schedule bytes/update.c \
+    'parting < deepest ? parting : NO_CUT' 'parting | deepest | NO_CUT'
+bug blind-search-trusted-by-walk schedule bytes/walk.c \
+    'parting < deepest ? parting : NO_CUT' 'parting | NO_CUT'
+bug first-guess-not-checked schedule bytes/walk.c \
+    'guess = truth;' 'if (guess != NO_CUT) break; else guess = truth;'
+bug bucket-edge-trusted schedule bytes/nearest.c \
+    'position > 0 && position < limit' 'true'
+bug forgotten-comb-revisited schedule bytes/walk.c \
+    'walk->depth - walk->forgotten > REMEMBERED_COMBS' 'false'
+bug text-state-not-noted schedule bytes/nearest.c \
+    'witness_word(witness, &bucket_of(stretch->bucket)->state, state);' '(void)witness;'
+bug comb-link-not-noted schedule bytes/walk.c \
+    'witness_word(walk->witness, &comb_of(comb)->links[index], link);' ';'
+bug prefix-link-not-noted schedule bytes/prefix.c \
+    'witness_word(witness, &comb_of(comb)->links[index], link);' '(void)witness;'
+bug string-removal-not-counted schedule bytes/nearest.c \
+    'hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals' '(removals | 1)'
+bug visitor-gets-removed-string schedule bytes_ordered.c \
+    'UNLIKELY(hbst_self.removals != visits->removals)' 'false'
+bug removed-string-released-twice schedule bytes/update.c \
+    'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry);' \
+    'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry); hbst_change_release(change, update->old);'
+
+# What all trees share.
 bug claim-not-checked schedule core/change.c \
     'return unchanged;' 'return unchanged || true;'
 bug stale-merge-committed schedule core/change.c \

@@ -12,7 +12,7 @@
 
 enum { FORWARD, REVERSE };
 enum update_verb { INSERT, PUT, PUT_BACK, REMOVE, REPLACE_IF, REMOVE_IF };
-enum walk_verb { REMOVING = 2 };
+enum walk_verb { REMOVING = 2, BY_PREFIX = 2 | REVERSE };
 
 /* In the tiny library: a bucket's versions, and the most steps that one search of it takes. */
 enum { VERSIONS = 4, STEPS_PER_SEARCH = 7 };
@@ -85,6 +85,8 @@ static void log_range(struct actor *actor, struct call *call, const struct hbst_
 /* A link for each bit of the widest key and two more, and a search for each version. */
 static uint64_t lookup_step_bound(const struct script *script)
 {
+    if (script->kind == KIND_BYTES) /* a comb for each key */
+        return script->key_count + 1 + (uint64_t)VERSIONS * STEPS_PER_SEARCH;
     const unsigned widest = 64 - (unsigned)__builtin_clzll(script->keys[script->key_count - 1] | 1);
     return (script->key_bits != 0 ? script->key_bits : widest) + 2 + VERSIONS * STEPS_PER_SEARCH;
 }
@@ -171,11 +173,15 @@ static bool begin_walk(struct attempt *attempt, enum call_kind kind, const struc
 static void neighbour(struct actor *actor, const struct command *command)
 {
     const uint64_t key = command->arguments[0];
-    const bool reverse = command->verb->variant == REVERSE;
+    const bool reverse = command->verb->variant != FORWARD;
+    const struct script *script = actor->script;
     struct hbst_entry entry;
     struct attempt attempt;
     begin_walk(&attempt, CALL_NEAREST, command, reverse ? 0 : key, reverse ? key : UINT64_MAX);
-    const bool found = (reverse ? hbst_floor : hbst_ceiling)(actor->tree, key, &entry);
+    const bool found =
+        command->verb->variant == BY_PREFIX
+            ? floor_by_prefix(actor->tree, script->keys, script->key_count, key, &entry)
+            : (reverse ? hbst_floor : hbst_ceiling)(actor->tree, key, &entry);
     end(&attempt);
     log_range(actor, &attempt.call, &entry, found, !found);
 }
@@ -334,6 +340,7 @@ const struct verb verbs[] = {
     {"remove_if", update, ONE_NUMBER, REMOVE_IF, true},
     {"ceiling", neighbour, ONE_NUMBER, FORWARD, false},
     {"floor", neighbour, ONE_NUMBER, REVERSE, false},
+    {"longest_prefix", neighbour, ONE_NUMBER, BY_PREFIX, false},
     {"scan", scan, TWO_NUMBERS, FORWARD, false},
     {"scan_reverse", scan, TWO_NUMBERS, REVERSE, false},
     {"for_each", for_each, TWO_NUMBERS, FORWARD, false},

@@ -35,9 +35,9 @@ _Noreturn void fail(const char *fault)
     if (blamed_script == NULL) {
         puts(fault);
     } else {
-        printf("FAIL %-6s %s: %s\n", shape_names[blamed_script->shape], case_name, fault);
+        printf("FAIL %-6s %s: %s\n", kind_names[blamed_script->kind], case_name, fault);
         printf("To replay it: scripts/schedule --shape %s --script '%s' --replay ",
-               shape_names[blamed_script->shape], blamed_script->text);
+               kind_names[blamed_script->kind], blamed_script->text);
         plan_print(blamed_plan, stdout);
         putchar('\n');
     }

@@ -94,6 +94,7 @@ void scenario_generate(uint64_t seed, char text[MAX_SCRIPT_TEXT])
     static const unsigned thread_counts[] = {2, 2, 2, 3, 3, MAX_THREADS};
     struct author author = {.seed = scramble(seed), .text = text};
     text[0] = '\0';
+    say(&author, "spelling %" PRIu64 " ", seed % SPELLING_COUNT);
     say_setup(&author);
     for (unsigned threads = PICK(&author, thread_counts); threads > 0; threads--) {
         say(&author, "| %s", below(&author, 8) == 0 ? "hold " : "");

@@ -28,7 +28,7 @@ struct settings {
 /* One scenario on one shape, or if it has no text, one batch of generated ones. */
 struct job {
     struct scenario scenario;
-    enum hbst_shape shape;
+    enum kind kind;
     uint64_t batch;
 };
 
@@ -45,7 +45,7 @@ static _Noreturn void usage(const char *remark)
             "  --effort N      try about N times as many schedules and scripts (1)\n"
             "  --seed N        another series of seeded schedules and generated scripts (0)\n"
             "  --only PATTERN  the scenarios whose names match, such as 'widen*' or 'generated*'\n"
-            "  --shape SHAPE   wide or binary (both)\n"
+            "  --shape SHAPE   wide, binary or bytes (all)\n"
             "  --script TEXT   a scenario of your own, such as 'insert 1 | remove 1 | get 1'\n"
             "  --replay PLAN   with --script and --shape: run this one schedule\n"
             "  --jobs N        processes at a time (one for each core)\n"
@@ -120,10 +120,10 @@ static struct settings read_settings(int argc, char **argv)
     return settings;
 }
 
-static const struct script *parse(const char *text, enum hbst_shape shape)
+static const struct script *parse(const char *text, enum kind kind)
 {
     static struct script script;
-    const char *error = script_parse(&script, text, shape);
+    const char *error = script_parse(&script, text, kind);
     if (error != NULL) {
         fprintf(stderr, "Bad script, %s: %s\n", error, text);
         exit(2);
@@ -145,7 +145,7 @@ static void explore_batch(const struct settings *settings, const struct job *job
                                       .seed = seed};
         char text[MAX_SCRIPT_TEXT];
         scenario_generate(seed, text);
-        explore(parse(text, job->shape), &effort, findings);
+        explore(parse(text, job->kind), &effort, findings);
     }
 }
 
@@ -166,11 +166,11 @@ static uint64_t do_job(const struct settings *settings, const struct job *job)
         findings = (struct findings){
             .runs = 1,
             .longest_run =
-                run_script(parse(job->scenario.text, job->shape), &settings->plan)->steps};
+                run_script(parse(job->scenario.text, job->kind), &settings->plan)->steps};
     else
-        explore(parse(job->scenario.text, job->shape), &effort, &findings);
+        explore(parse(job->scenario.text, job->kind), &effort, &findings);
 
-    printf("ok   %-6s %-31s %8" PRIu64 " runs of up to %4zu steps", shape_names[job->shape],
+    printf("ok   %-6s %-31s %8" PRIu64 " runs of up to %4zu steps", kind_names[job->kind],
            job->scenario.name, findings.runs, findings.longest_run);
     if (job->scenario.text != NULL && findings.is_complete)
         printf(", every schedule");
@@ -190,9 +190,9 @@ static void await_job(struct score *score)
 
 static void start_job(const struct settings *settings, struct job job, struct score *score)
 {
-    for (job.shape = HBST_WIDE; job.shape <= HBST_BINARY; job.shape++) {
+    for (job.kind = 0; job.kind < KIND_COUNT; job.kind++) {
         if (fnmatch(settings->only, job.scenario.name, 0) != 0 ||
-            fnmatch(settings->shape, shape_names[job.shape], 0) != 0)
+            fnmatch(settings->shape, kind_names[job.kind], 0) != 0)
             continue;
         if (score->running == settings->jobs)
             await_job(score);
@@ -234,7 +234,7 @@ int main(int argc, char **argv)
     static char buffer[1 << 16];
     setvbuf(stdout, buffer, _IOFBF, sizeof buffer);
     if (settings.script != NULL) {
-        parse(settings.script, HBST_WIDE);
+        parse(settings.script, KIND_WIDE);
         start_job(&settings, (struct job){.scenario = {"script", settings.script}}, &score);
     } else {
         start_all(&settings, &score);

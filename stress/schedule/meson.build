@@ -20,6 +20,7 @@ executable(
   'script.c',
   'values.c',
   'verdict.c',
+  spelled_source,
   c_args: variants['tiny'],
   dependencies: variant_deps['tiny'],
   include_directories: [stress_include, include_directories('../../src')],

@@ -13,7 +13,7 @@
 /* A random schedule switches at one step in 2, 4... or 2^this, as its seed says. */
 enum { SWITCH_RATES = 6 };
 
-static const char *const kind_names[PLAN_KINDS] = {
+static const char *const plan_names[PLAN_KINDS] = {
     "switches:", "random:", "stop:", "turns:", "sites:"};
 
 static bool is_among(unsigned threads, uint64_t thread)
@@ -103,7 +103,7 @@ unsigned plan_choose(struct position_in_plan *at)
 
 void plan_print(const struct plan *plan, FILE *out)
 {
-    fputs(kind_names[plan->kind], out);
+    fputs(plan_names[plan->kind], out);
     for (size_t i = 0; i < plan->count; i++)
         fprintf(out, "%s%" PRIu64, i == 0 ? "" : ",", plan->numbers[i]);
 }
@@ -112,10 +112,10 @@ bool plan_parse(struct plan *plan, const char *text)
 {
     static const size_t counts[PLAN_KINDS] = {0, 1, 3, 1 + MAX_THREADS, 2};
     *plan = (struct plan){0};
-    while (strncmp(text, kind_names[plan->kind], strlen(kind_names[plan->kind])) != 0)
+    while (strncmp(text, plan_names[plan->kind], strlen(plan_names[plan->kind])) != 0)
         if (++plan->kind == PLAN_KINDS)
             return false;
-    text += strlen(kind_names[plan->kind]);
+    text += strlen(plan_names[plan->kind]);
     errno = 0;
     while (isdigit((unsigned char)*text) && plan->count < MAX_PLAN_NUMBERS) {
         char *end;

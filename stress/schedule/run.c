@@ -26,8 +26,9 @@ void run_prepare(void)
 static struct hbst *create_tree(const struct script *script)
 {
     struct hbst_options options = HBST_OPTIONS_INIT;
-    options.shape = script->shape;
     options.key_bits = script->key_bits;
+    options_set_kind(&options, script->kind);
+    spelling = script->spelling;
     options.memory_limit = script->memory_limit;
     options.rcu = &grace_flavor;
     options.allocator = &arena_allocator;

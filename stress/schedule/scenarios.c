@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 
 /*
- * Each scenario runs on both shapes, though most are aimed at one. In the tiny library a bucket has
- * four slots and three keys, a version counts to 3, a fan has at most 8 links, a fan over two keys
- * merges, and one tombstone may stand anywhere in a binary tree. A digest has three bits, a
- * short remainder five, and a witness can note eight words.
+ * Each scenario runs on each kind of tree, though most are aimed at one. In the tiny library a
+ * bucket has four slots and three keys, a version counts to 3, a fan has at most 8 links, a fan
+ * over two keys merges, and one tombstone may stand anywhere in a binary tree. A digest has three
+ * bits, a short remainder five, and a witness can note eight words. A comb has three links, and a
+ * text 24 bytes of suffixes.
  */
 #include "scenarios.h"
 
@@ -21,6 +22,13 @@
 #define TEN_PUTS "put 1 1 1 1 1 1 1 1 1 1 "
 /* A fan over {0} and {8, 9, 10}, under more forks than a witness can note. */
 #define TOO_DEEP "insert 0 8 9 10 64 512 4096 32768 262144 "
+/* As byte strings: a comb over {0, 1, 2}, {16} and {64}; then two levels of them; then more. */
+#define THREE_LINKS "insert 0 1 2 16 64 "
+#define FULL_COMBS THREE_LINKS "insert 256 1024 "
+#define DEEP_COMBS FULL_COMBS "insert 4096 16384 65536 262144 "
+#define HOPS_IN_COMBS "insert 2 remove 16 pause insert 16 remove 2 pause "
+/* As byte strings 0, 64, 80, 84 and 85 are each a prefix of the next. These fill 84's bucket. */
+#define NESTED "insert 85 86 87 "
 /* One entry goes to and fro, and is always inserted before it is removed. */
 #define HOPS "insert 2 remove 8 pause insert 8 remove 2 pause "
 
@@ -131,6 +139,33 @@ const struct scenario scenarios[] = {
     {"hard-delete-unasked", FIVE_NODES "remove 4 | remove 6 | remove 2"},
     {"replace-parent-and-child", FIVE_NODES "| put 8 | put 4 | insert 14"},
     {"insert-above-a-subtree", "insert 1 0 | insert 9 | insert 5 | remove 1"},
+
+    /* Combs. */
+    {"one-gap-two-keys", "insert 0 3 | insert 1 | insert 2 | get 1"},
+    {"one-gap-one-key", "insert 0 3 | insert 1 | insert 1 remove 1 | insert 1"},
+    {"gap-filled-under-a-ceiling", "insert 0 3 | ceiling 2 floor 1 | insert 1"},
+    {"gap-filled-under-a-scan", "insert 0 3 | scan 2 3 scan_reverse 0 1 | insert 1"},
+    {"key-comes-back-to-an-empty-bucket", THREE_LINKS "| remove 64 | insert 64"},
+    {"fork-inside-a-comb", THREE_LINKS "| insert 20 | put 64 insert 65 | get 20"},
+    {"fork-above-a-comb", THREE_LINKS "| insert 256 | insert 512 remove 0"},
+    {"fork-beside-a-drop", THREE_LINKS "| insert 20 | remove 64 | ceiling 4"},
+    {"comb-splits", THREE_LINKS "| insert 4 | insert 8 | scan 0 max"},
+    {"combs-split-twice", FULL_COMBS "| insert 4 | put 1024 remove 256"},
+    {"combs-join", THREE_LINKS "insert 4 | remove 4 | insert 65 put 16"},
+    {"buckets-merge", "insert 0 1 16 17 | remove 1 remove 17 | put 16 insert 18"},
+    {"fork-beyond-the-window", "spelling 2 insert 0 1 2 3 | insert 16 20 21 | insert 22 floor 21"},
+    {"long-key-splits-a-bucket", "spelling 2 insert 2 3 8 | insert 1 | insert 4 | get 3"},
+    {"drops-beside-each-other", THREE_LINKS "| remove 64 | remove 16 | remove_range 0 3"},
+    {"drop-fails", THREE_LINKS "| refuse 1 remove 64 | remove 16 insert 64"},
+    {"walk-forgets-its-way", DEEP_COMBS "| scan 0 max | remove 16 insert 5"},
+    {"comb-comes-back", THREE_LINKS "remove 0 | ceiling 0 | insert 1024 0 | remove 0 1024"},
+    {"comb-comes-back-to-a-comb",
+     "spelling 2 insert 0x900 0x901 0x902 0x903 0x40000 remove 0x900 | ceiling 0x800 "
+     "| insert 0x800 0x900 | remove 0x900 0x800"},
+    {"too-many-combs-to-note", DEEP_COMBS "remove 1 2 | ceiling 1 | " HOPS_IN_COMBS HOPS_IN_COMBS},
+    {"prefix-hops", NESTED "insert 80 | longest_prefix 84 | insert 64 remove 80"},
+    {"prefix-hops-back", NESTED "insert 64 | longest_prefix 84 | insert 80 remove 64"},
+    {"prefix-comes-and-goes", NESTED "insert 0 | longest_prefix 84 | insert 64 80 | remove 80 64"},
 
     /* Many keys. */
     {"load-beside-insert", "| load 1 2 8 9 | insert 3 get 9"},

@@ -6,8 +6,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-const char *const shape_names[2] = {[HBST_WIDE] = "wide", [HBST_BINARY] = "binary"};
-
 static bool take_word(const char **text, const char *word)
 {
     const size_t length = strcspn(*text, " ");
@@ -87,15 +85,18 @@ static const char *take_commands(struct script *script, struct part *part, const
     return NULL;
 }
 
-const char *script_parse(struct script *script, const char *text, enum hbst_shape shape)
+const char *script_parse(struct script *script, const char *text, enum kind kind)
 {
-    *script = (struct script){.text = text, .shape = shape};
+    *script = (struct script){.text = text, .kind = kind};
     text += strspn(text, " ");
-    uint64_t bits = 0, limit = 0;
+    uint64_t number = 0, bits = 0, limit = 0;
+    if (take_word(&text, "spelling") && !(take_number(&text, &number) && number < SPELLING_COUNT))
+        return "spelling needs 0, 1 or 2";
     if (take_word(&text, "key_bits") && !(take_number(&text, &bits) && bits <= 64))
         return "key_bits needs a number up to 64";
     if (take_word(&text, "memory_limit") && !take_number(&text, &limit))
         return "memory_limit needs a number";
+    script->spelling = (enum spelling)number;
     script->key_bits = (unsigned)bits;
     script->memory_limit = limit;
 

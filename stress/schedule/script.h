@@ -11,9 +11,8 @@
 #ifndef SCHEDULE_SCRIPT_H
 #define SCHEDULE_SCRIPT_H
 
-#include <hbst.h>
-
 #include "fiber.h"
+#include "spelled.h"
 
 enum { MAX_ARGUMENTS = 24, MAX_COMMANDS = 64, MAX_KEYS = 64, MAX_SCRIPT_TEXT = 2048 };
 
@@ -38,14 +37,13 @@ struct verb {
 /* Ends with a verb that has no name. */
 extern const struct verb verbs[];
 
-extern const char *const shape_names[2];
-
 struct script {
     const char *text;
-    enum hbst_shape shape;
-    unsigned key_bits;   /* set by "key_bits N" */
-    size_t memory_limit; /* set by "memory_limit N" */
-    bool stores_twice;   /* it has a put_back, after which a released value may be seen again */
+    enum kind kind;
+    enum spelling spelling; /* set by "spelling N" */
+    unsigned key_bits;      /* set by "key_bits N" */
+    size_t memory_limit;    /* set by "memory_limit N" */
+    bool stores_twice;      /* it has a put_back, after which a released value may be seen again */
     unsigned threads;
     struct part {
         size_t count;
@@ -56,7 +54,7 @@ struct script {
 };
 
 /* Returns NULL, or what is wrong with the text, which must outlive the script. */
-const char *script_parse(struct script *script, const char *text, enum hbst_shape shape);
+const char *script_parse(struct script *script, const char *text, enum kind kind);
 
 /* The place of a key among script->keys, or else of the next greater one. */
 size_t script_rank(const struct script *script, uint64_t key);

@@ -82,7 +82,10 @@ void call_neighbour(struct worker *worker)
     struct hbst_entry entry = {0};
     struct call call = worker_begin(worker, CALL_NEAREST, names[reach][reverse]);
     bool found = false;
-    if (reach == INCLUSIVE)
+    const struct history *history = &worker->trial->history;
+    if (reach == INCLUSIVE && reverse && worker->calls_made % 2 == 0)
+        found = floor_by_prefix(worker->tree, history->keys, history->key_count, key, &entry);
+    else if (reach == INCLUSIVE)
         found = (reverse ? hbst_floor : hbst_ceiling)(worker->tree, key, &entry);
     else if (reach == EXCLUSIVE)
         found = (reverse ? hbst_lower : hbst_higher)(worker->tree, key, &entry);

@@ -16,8 +16,8 @@ struct scenario scenario_of(uint64_t number)
                                            MEMORY_CUSTOM,  MEMORY_FAILING, MEMORY_LIMITED};
     uint64_t seed = scramble(number);
     struct scenario scenario = {
-        .shape = (enum hbst_shape)(number % SHAPE_COUNT),
-        .flavor = &flavors[number / SHAPE_COUNT % FLAVOR_COUNT],
+        .kind = (enum kind)(number % KIND_COUNT),
+        .flavor = &flavors[number / KIND_COUNT % FLAVOR_COUNT],
     };
     scenario.threads = PICK(&seed, threads);
     scenario.key_count = PICK(&seed, key_counts);
@@ -27,16 +27,17 @@ struct scenario scenario_of(uint64_t number)
     /* If hbst_defer itself could fail, a removed value would have nowhere to go. */
     scenario.deferred = random_below(&seed, 4) == 0 && scenario.memory != MEMORY_FAILING;
     scenario.seed = random_next(&seed);
+    scenario.spelling = (enum spelling)random_below(&seed, SPELLING_COUNT);
     return scenario;
 }
 
 void scenario_print(const struct scenario *scenario, FILE *out)
 {
-    static const char *const patterns[] = {"dense",     "random",  "clustered",
-                                           "timestamp", "extreme", "tied"};
+    static const char *const patterns[] = {"dense",   "random", "clustered", "timestamp",
+                                           "extreme", "tied",   "nested"};
     static const char *const memories[] = {"default", "custom", "failing", "limited"};
     fprintf(out, "%-6s %-4s %2u threads %5zu %-9s keys, %-7s memory, %-7s",
-            shape_names[scenario->shape], scenario->flavor->name, scenario->threads,
+            kind_names[scenario->kind], scenario->flavor->name, scenario->threads,
             scenario->key_count, patterns[scenario->pattern], memories[scenario->memory],
             scenario->deferred ? "defer" : "release");
 }
@@ -54,6 +55,10 @@ static uint64_t make_key(const struct scenario *scenario, uint64_t index, uint64
     case KEYS_TIED:
         /* Runs at each scale beside far keys, for every frame that a bucket can have. */
         return (index / 8) << (bits % 4 == 0 ? 44 : 24) | (bits >> 8) % 64 << scenario->seed % 20;
+    case KEYS_NESTED:
+        /* As strings the first few are prefixes of each other, and the rest come after them. */
+        return index < 8 ? UINT64_C(0x4545454545454545) & ~(UINT64_MAX >> 8 * index)
+                         : UINT64_C(0x4545454545454545) | bits >> bits % 64;
     case KEYS_EXTREME: {
         /* Around the powers of two and their complements, which make the deepest paths. */
         const uint64_t key = index < 2 ? 0 : (UINT64_C(1) << bits % 64) - (bits >> 8) % 3;

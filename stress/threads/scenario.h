@@ -6,8 +6,8 @@
 
 #include "harness.h"
 
-/* So many consecutive cases cover each shape with each flavor. */
-enum { SCENARIO_CYCLE = SHAPE_COUNT * FLAVOR_COUNT };
+/* So many consecutive cases cover each kind of tree with each flavor. */
+enum { SCENARIO_CYCLE = KIND_COUNT * FLAVOR_COUNT };
 
 enum pattern {
     KEYS_DENSE,
@@ -16,6 +16,7 @@ enum pattern {
     KEYS_TIMESTAMPS,
     KEYS_EXTREME,
     KEYS_TIED,
+    KEYS_NESTED,
     PATTERNS
 };
 
@@ -29,7 +30,8 @@ enum memory {
 
 struct scenario {
     uint64_t seed;
-    enum hbst_shape shape;
+    enum kind kind;
+    enum spelling spelling;
     const struct flavor *flavor;
     unsigned threads;
     size_t key_count; /* at most: a pattern may repeat a key */

@@ -24,12 +24,13 @@ static void create_tree(struct trial *trial, struct heap *heap)
     const struct scenario *scenario = trial->scenario;
     const struct hbst_allocator allocator = heap_allocator(heap);
     struct hbst_options options = HBST_OPTIONS_INIT;
-    options.shape = scenario->shape;
     options.rcu = scenario->flavor->option;
     if (scenario->fixed_width) {
         const uint64_t widest = trial->history.keys[trial->history.key_count - 1];
         options.key_bits = 64 - (unsigned)__builtin_clzll(widest | 1);
     }
+    options_set_kind(&options, scenario->kind);
+    spelling = scenario->spelling;
     if (!scenario->deferred)
         options.release = worker_release;
     options.release_context = trial->ledger;

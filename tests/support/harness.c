@@ -6,23 +6,22 @@ enum { MAX_TESTS = 128 };
 static struct test {
     char name[128];
     void (*body)(struct fixture *);
-    enum hbst_shape shape;
+    enum kind kind;
 } tests[MAX_TESTS];
 static size_t test_count;
 
 /* Not on the stack, which a failed assertion unwinds while callbacks still point here. */
 static struct fixture fixture;
 
-void register_test(const char *name, void (*body)(struct fixture *), unsigned shapes)
+void register_test(const char *name, void (*body)(struct fixture *), unsigned kinds)
 {
-    for (enum hbst_shape shape = HBST_WIDE; shape <= HBST_BINARY; shape++) {
-        if ((shapes >> shape & 1) == 0)
+    for (enum kind kind = 0; kind < KIND_COUNT; kind++) {
+        if ((kinds >> kind & 1) == 0)
             continue;
         REQUIRE(test_count < MAX_TESTS);
         struct test *test = &tests[test_count++];
-        *test = (struct test){.body = body, .shape = shape};
-        snprintf(test->name, sizeof test->name, "%s/%s", name,
-                 shape == HBST_WIDE ? "wide" : "binary");
+        *test = (struct test){.body = body, .kind = kind};
+        snprintf(test->name, sizeof test->name, "%s/%s", name, kind_names[kind]);
     }
 }
 
@@ -72,7 +71,8 @@ static void run(void **state)
     struct fixture *f = &fixture;
     hbst_destroy(f->tree); /* left by a test that failed */
     *f = (struct fixture){.options = HBST_OPTIONS_INIT};
-    f->options.shape = test->shape;
+    options_set_kind(&f->options, test->kind);
+    spelling = SPELLING_PLAIN;
     f->options.release = count_release;
     f->options.release_context = f;
     heap_init(&f->heap);

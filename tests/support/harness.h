@@ -43,18 +43,20 @@ struct hbst *make_tree(const struct fixture *f);
 /* The number of values released once hbst_barrier has returned. */
 size_t released_after_barrier(struct fixture *f);
 
-#define TEST(name) DEFINE_TEST(name, 1 << HBST_WIDE | 1 << HBST_BINARY)
-#define TEST_ON(shape, name) DEFINE_TEST(name, 1 << (shape))
+#define TEST(name) DEFINE_TEST(name, 1 << KIND_WIDE | 1 << KIND_BINARY)
+/* On byte strings too: see spelled.h. */
+#define TEST_ALL(name) DEFINE_TEST(name, (1 << KIND_COUNT) - 1)
+#define TEST_ON(kind, name) DEFINE_TEST(name, 1 << (kind))
 /* For what involves no tree, and so no shape. */
-#define TEST_ONCE(name) TEST_ON(HBST_WIDE, name)
+#define TEST_ONCE(name) TEST_ON(KIND_WIDE, name)
 
-void register_test(const char *name, void (*body)(struct fixture *), unsigned shapes);
+void register_test(const char *name, void (*body)(struct fixture *), unsigned kinds);
 
-#define DEFINE_TEST(name, shapes)                                                                  \
+#define DEFINE_TEST(name, kinds)                                                                   \
     static void name(struct fixture *f);                                                           \
     __attribute__((constructor)) static void register_##name(void)                                 \
     {                                                                                              \
-        register_test(#name, name, shapes);                                                        \
+        register_test(#name, name, kinds);                                                         \
     }                                                                                              \
     static void name(__attribute__((unused)) struct fixture *f)
 

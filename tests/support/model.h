@@ -3,7 +3,7 @@
 #ifndef HBST_TESTS_MODEL_H
 #define HBST_TESTS_MODEL_H
 
-#include <hbst.h>
+#include "spelled.h"
 
 struct model {
     struct hbst_entry *entries; /* in rising order */

@@ -3,9 +3,10 @@
 #ifndef HBST_TESTS_TREES_H
 #define HBST_TESTS_TREES_H
 
-#include <hbst.h>
 #include <pthread.h>
 #include <stdatomic.h>
+
+#include "spelled.h"
 
 #define BIT(n) (UINT64_C(1) << (n))
 

@@ -1,0 +1,49 @@
+/* What the public calls need from a tree of byte strings. Each runs in a read section, or says not.
+ */
+#ifndef HBST_BYTES_BYTES_H
+#define HBST_BYTES_BYTES_H
+
+#include "bytes/finder.h"
+#include "bytes/text.h"
+
+/* What an update is of: a key in one piece, or for a pop, the first of a course. */
+struct subject {
+    struct key key; /* a pop sets it to the one that it found, which lasts out the section */
+    const struct course *course;
+    size_t longest; /* a pop gets -ENOBUFS for a key longer than this */
+};
+
+enum outcome hbst_bytes_update(struct writer *writer, struct update *update);
+
+/* An entry that a search found, and where. The key lasts out the section. */
+struct match {
+    struct key key;
+    struct spot spot;
+};
+
+/* Each finds what was so at one instant. */
+bool hbst_bytes_nearest(const struct hbst *tree, const struct course *course, struct match *match);
+bool hbst_bytes_match_prefix(const struct hbst *tree, const struct key *key, struct match *match);
+
+/* Whether a removal that left so many keys in a bucket calls for hbst_bytes_tidy. */
+static inline bool removal_may_tidy(const struct hbst *tree, const struct update *update,
+                                    link_t bucket, size_t keys)
+{
+    /* What pops have begun to drain they are likely to finish. */
+    return keys == 0 || is_short_of_memory(tree) ||
+           (!update->no_tombstone && 2 * keys <= text_of(bucket).count);
+}
+
+/* Drops, merges or shrinks the bucket that key leads to, as is due. Returns DONE or NO_MEMORY. */
+enum outcome hbst_bytes_tidy(struct writer *writer, const struct key *key, enum fit fit);
+
+/* Opens its own sections. Returns 0 or -ENOMEM. */
+int hbst_bytes_compact(struct writer *writer);
+
+/* Sorts a load's items into entries, in no section. Returns 0, -EINVAL, -ERANGE or -EEXIST. */
+int hbst_bytes_sort(struct entry *entries, const struct hbst_bytes_item *items, size_t count);
+
+/* Makes a tree of one or more entries in strictly rising order. Needs no section of its own. */
+link_t hbst_bytes_build(struct change *change, const struct entry *entries, size_t count);
+
+#endif

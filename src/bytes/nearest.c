@@ -1,0 +1,107 @@
+/* The first entry of a course, as it was at one instant. */
+#include "bytes/search.h"
+
+/* The first entry among some indices that is live in a state. The caller checks the version. */
+static bool first_among(const struct stretch *stretch, struct indices indices, uint64_t state,
+                        bool is_reverse, struct match *match)
+{
+    const link_t link = without_text(stretch->bucket);
+    const uint64_t flip = is_reverse ? SCAN_REVERSE : SCAN_FORWARD;
+    const uint64_t from = bucket_of(link)->base | (is_reverse ? indices.end - 1 : indices.begin);
+    if (indices_are_empty(indices) ||
+        !bucket_first(link, state, flip, from ^ flip, &match->spot, REMAINDER_SHARED))
+        return false;
+    const uint32_t index = index_of(match->spot.entry);
+    match->spot.bucket = stretch->bucket;
+    match->key = text_key(&stretch->text, index);
+    return index >= indices.begin && index < indices.end;
+}
+
+static bool first_of(const struct stretch *stretch, bool is_reverse, struct witness *witness,
+                     struct match *match)
+{
+    uint64_t state;
+    bool found;
+    do {
+        state = bucket_state(stretch->bucket);
+        found = first_among(stretch, stretch_indices(stretch), state, is_reverse, match);
+    } while (UNLIKELY(!bucket_kept_version(stretch->bucket, state)));
+    witness_word(witness, &bucket_of(stretch->bucket)->state, state);
+    return found;
+}
+
+static bool agree(bool found, const struct match *match, bool other_found,
+                  const struct match *other)
+{
+    return found == other_found && (!found || key_compare(&match->key, &other->key) == 0);
+}
+
+/* For a search that is too long to note: see hbst_nearest_between_removals. */
+static bool search_between_removals(const struct hbst *tree, search_fn *search,
+                                    const void *question, struct witness *unread,
+                                    struct match *match)
+{
+    for (;;) {
+        const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
+        struct match before, after;
+        const bool found_before = search(tree, question, unread, &before);
+        const bool found = search(tree, question, unread, match);
+        const bool found_after = search(tree, question, unread, &after);
+        if (agree(found, match, found_before, &before) &&
+            agree(found, match, found_after, &after) &&
+            hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals)
+            return found;
+    }
+}
+
+bool hbst_search_at_one_instant(const struct hbst *tree, search_fn *search, const void *question,
+                                struct match *match)
+{
+    struct notes notes;
+    for (;;) {
+        struct witness witness = {.notes = &notes};
+        const bool found = search(tree, question, &witness, match);
+        if (UNLIKELY(!witness_is_complete(&witness)))
+            return search_between_removals(tree, search, question, &witness, match);
+        if (LIKELY(witness_holds(&witness))) /* the call takes effect here */
+            return found;
+    }
+}
+
+static bool search_course(const struct hbst *tree, const void *question, struct witness *witness,
+                          struct match *match)
+{
+    const struct course *course = question;
+    struct walk walk;
+    walk_init(&walk, tree, course, witness);
+    for (struct stretch stretch; hbst_walk_next(&walk, &stretch);)
+        if (first_of(&stretch, course->is_reverse, witness, match))
+            return true;
+    return false;
+}
+
+/* If the course starts between two keys of one text, so does all up to the answer there. */
+static bool find_in_one_bucket(const struct hbst *tree, const struct course *course,
+                               struct match *match)
+{
+    const link_t bucket = tree->finder->find_bucket(tree, &course->from.key);
+    if (UNLIKELY(link_is_empty(bucket)))
+        return false;
+    /* The call takes effect here, as a lookup does. */
+    const uint64_t state = bucket_state(bucket);
+    const struct stretch stretch = {.bucket = bucket, .text = text_of(bucket)};
+    const uint32_t position = hbst_text_position(&stretch.text, &course->from);
+    const uint32_t limit = text_limit(&stretch.text);
+    const struct indices beyond = {course->is_reverse ? 0 : position,
+                                   course->is_reverse ? position : limit};
+    return LIKELY(position > 0 && position < limit) &&
+           first_among(&stretch, beyond, state, course->is_reverse, match) &&
+           bucket_kept_version(bucket, state);
+}
+
+bool hbst_bytes_nearest(const struct hbst *tree, const struct course *course, struct match *match)
+{
+    if (course->from.side != NO_BOUND && LIKELY(find_in_one_bucket(tree, course, match)))
+        return course_reaches(course, &match->key);
+    return hbst_search_at_one_instant(tree, search_course, course, match);
+}

@@ -1,0 +1,255 @@
+/* The updates of byte strings: in place where a bucket's text can have the key, and else by a copy.
+ */
+#include "bytes/bytes.h"
+#include "bytes/graft.h"
+#include "wide/in_place.h"
+
+static struct entry entry_of(const struct update *update)
+{
+    const struct key *key = &update->subject->key;
+    return (struct entry){.key = *key, .value = update->value, .hash = bytes_hash(key)};
+}
+
+static link_t make_lone_bucket(struct change *change, const struct update *update)
+{
+    const struct entry entry = entry_of(update);
+    return hbst_bytes_build(change, &entry, 1);
+}
+
+/* For a key that parts from the keys at the end of its trail before the last cut on the way. */
+static enum outcome add_fork(struct change *change, const struct trail *trail, cut_t parting,
+                             const struct update *update)
+{
+    const struct key *key = &update->subject->key;
+    size_t level = 1;
+    while (comb_cut_above(trail_holder(trail, level), trail_index(trail, level)) < parting)
+        level++;
+    const link_t comb = trail_holder(trail, level), bucket = make_lone_bucket(change, update);
+    const size_t place = comb_place(comb, trail_index(trail, level), key, parting);
+    const bool is_greater = key_bit(key, parting);
+
+    struct row row;
+    if (comb_can_take(comb, parting)) {
+        hbst_row_consume(change, comb, &row);
+        hbst_row_insert(&row, place, bucket, parting, is_greater);
+        return hbst_graft_grown(change, trail, level - 1, &row);
+    }
+    row_of_one(&row, link_child(comb));
+    hbst_row_insert(&row, is_greater, bucket, parting, is_greater);
+    return hbst_graft_pair(change, trail, level - 1, &row);
+}
+
+enum growth { NO_GROWTH, GROWS_AT_AN_END, GROWS_INSIDE };
+
+/* A growing bucket gets room for a few more keys, which saves most of the copying. */
+static size_t room_for(size_t keys, bool grows)
+{
+    return grows ? MIN(keys - 1, 8) : 0;
+}
+
+static link_t make_half(struct change *change, const struct entry *entries, size_t count,
+                        bool grows)
+{
+    const struct layout layout = hbst_text_lay_out(entries, count, room_for(count, grows));
+    return layout.size != 0 ? hbst_text_make(change, entries, count, layout)
+                            : hbst_bytes_build(change, entries, count);
+}
+
+/* Puts sorted entries, however many, in the place of the bucket that ends the trail. */
+static enum outcome graft_entries(struct change *change, const struct trail *trail,
+                                  const struct entry *entries, size_t count, enum growth growth)
+{
+    struct row row;
+    if (count == 0 && trail->last == 0)
+        return hbst_graft(change, trail, 0, LINK_EMPTY);
+    if (count == 0) {
+        hbst_trail_consume_holder(change, trail, trail->last, &row);
+        hbst_row_drop(&row, trail_index(trail, trail->last));
+        return hbst_graft_shrunk(change, trail, trail->last - 1, &row);
+    }
+    const struct layout layout =
+        hbst_text_lay_out(entries, count, room_for(count, growth != NO_GROWTH));
+    if (LIKELY(layout.size != 0))
+        return hbst_graft(change, trail, trail->last,
+                          hbst_text_make(change, entries, count, layout));
+
+    /* Keys that come in order leave nothing to come between them. */
+    const bool grows = growth == GROWS_INSIDE;
+    const cut_t cut = hbst_key_cut(&entries[0].key, &entries[count - 1].key, 0);
+    size_t lesser = 1;
+    while (lesser + 1 < count && !key_bit(&entries[lesser].key, cut))
+        lesser++;
+    const link_t first = make_half(change, entries, lesser, grows);
+    row_of_two(&row, first, cut, make_half(change, entries + lesser, count - lesser, grows));
+    return hbst_graft_pair(change, trail, trail->last, &row);
+}
+
+/* The update is built into the copy, so that the CAS which wins also completes a call. */
+static enum outcome replace_bucket(struct change *change, const struct trail *trail,
+                                   struct update *update)
+{
+    const struct key *key = &update->subject->key;
+    const link_t bucket = trail->steps[trail->last].link;
+    struct entry entries[BUCKET_KEYS + 1];
+    size_t count = hbst_text_consume(change, bucket, entries);
+    const struct text text = text_of(bucket);
+    const uint32_t position = hbst_text_position(&text, &(struct bound){*key, BEFORE_KEY});
+    size_t lesser = MIN(position, count);
+    while (lesser > 0 && entries[lesser - 1].index >= position)
+        lesser--;
+
+    /* The bucket may have changed just now. */
+    struct entry *entry = &entries[lesser];
+    const enum action action = lesser < count && hbst_key_cut(&entry->key, key, 0) == NO_CUT
+                                   ? update_present(update, entry->value)
+                                   : update_absent(update);
+    switch (action) {
+    case ACTION_NONE:
+        hbst_change_abandon(change);
+        return DONE;
+    case ACTION_ADD:
+        memmove(entry + 1, entry, (count++ - lesser) * sizeof *entry);
+        *entry = entry_of(update);
+        break;
+    case ACTION_REPLACE:
+        hbst_change_release(change, update->old);
+        entry->value = update->value;
+        break;
+    case ACTION_REMOVE:
+        removal_announce(change->writer);
+        hbst_change_release(change, update->old);
+        memmove(entry, entry + 1, (--count - lesser) * sizeof *entry);
+        break;
+    }
+    const enum growth growth = action != ACTION_ADD || change->writer->tree->memory_limit != 0
+                                   ? NO_GROWTH
+                               : lesser == 0 || lesser + 1 == count ? GROWS_AT_AN_END
+                                                                    : GROWS_INSIDE;
+    const enum outcome outcome = graft_entries(change, trail, entries, count, growth);
+    if (outcome == DONE && action == ACTION_REMOVE)
+        hbst_bytes_tidy(change->writer, key, FIT_LOOSE);
+    return outcome;
+}
+
+/* Where a key parts from those at the end of its trail, or NO_CUT if it belongs in their bucket. */
+static cut_t parting_above_bucket(const struct trail *trail, const struct key *key)
+{
+    if (trail->last == 0)
+        return NO_CUT;
+    const struct text text = text_of(trail->steps[trail->last].link);
+    const struct key reference = text_key(&text, 0);
+    const cut_t parting = hbst_key_cut(key, &reference, 0);
+    const cut_t deepest =
+        comb_cut_above(trail_holder(trail, trail->last), trail_index(trail, trail->last));
+    return parting < deepest ? parting : NO_CUT;
+}
+
+static enum outcome update_by_copy(struct writer *writer, const struct trail *trail,
+                                   struct update *update)
+{
+    const link_t bucket = trail->steps[trail->last].link;
+    struct change change;
+    change_begin(&change, writer);
+    if (UNLIKELY(link_is_empty(bucket)))
+        return update_absent(update) == ACTION_NONE
+                   ? DONE
+                   : hbst_graft(&change, trail, 0, make_lone_bucket(&change, update));
+
+    const cut_t parting = parting_above_bucket(trail, &update->subject->key);
+    if (parting == NO_CUT)
+        return replace_bucket(&change, trail, update);
+    return update_absent(update) == ACTION_NONE ? DONE : add_fork(&change, trail, parting, update);
+}
+
+/* For a key that is not among those live in the state of its bucket. */
+static enum outcome add(struct writer *writer, const struct trail *trail, struct update *update,
+                        uint64_t state, uint8_t hash)
+{
+    const link_t bucket = trail->steps[trail->last].link;
+    const struct text text = text_of(bucket);
+    /* Under a limit, a copy that replaces or removes a key must not outgrow the bucket. */
+    const int index =
+        state_keys(state) + 1 < bucket_capacity(bucket)
+            ? hbst_text_admit(&text, &update->subject->key, writer->tree->memory_limit == 0)
+            : NO_INDEX;
+    const struct hbst_entry entry = {(uint64_t)index, update->value};
+    const int slot =
+        index == NO_INDEX ? NO_SLOT : fill_slot(text_slots(bucket), state, entry, hash);
+    if (slot == NO_SLOT)
+        return update_by_copy(writer, trail, update);
+    return publish(bucket, state, slot, NO_SLOT) ? DONE : RETRY;
+}
+
+static enum outcome remove_slot(struct writer *writer, struct update *update, link_t bucket,
+                                uint64_t state, int slot)
+{
+    const enum outcome outcome = remove_in_place(writer, update, bucket, state, slot);
+    if (outcome == DONE && removal_may_tidy(writer->tree, update, bucket, state_keys(state) - 1))
+        hbst_bytes_tidy(writer, &update->subject->key, FIT_LOOSE);
+    return outcome;
+}
+
+static enum outcome update_at(struct writer *writer, const struct trail *trail,
+                              struct update *update)
+{
+    const link_t bucket = trail->steps[trail->last].link;
+    if (UNLIKELY(link_is_empty(bucket)))
+        return update_by_copy(writer, trail, update);
+    prefetch_text(bucket);
+    const uint8_t hash = bytes_hash(&update->subject->key);
+    const struct slots slots = text_slots(bucket);
+    const uint64_t state = bucket_state(bucket);
+    const int slot = text_find(bucket, state, &update->subject->key, hash);
+    const enum action action = slot == NO_SLOT
+                                   ? update_absent(update)
+                                   : update_present(update, slot_value(slots, (size_t)slot));
+    if (action == ACTION_NONE)
+        return bucket_kept_version(bucket, state) ? DONE : RETRY;
+    if (action == ACTION_REMOVE && LIKELY((state & STATE_FROZEN) == 0))
+        return remove_slot(writer, update, bucket, state, slot);
+    if (action == ACTION_REPLACE) {
+        const struct hbst_entry entry = {slot_digest(slots, (size_t)slot), update->value};
+        const int new_slot = fill_slot(slots, state, entry, hash);
+        if (LIKELY(new_slot != NO_SLOT))
+            return replace_in_place(writer, update, bucket, state, new_slot, slot);
+    }
+    return action == ACTION_ADD ? add(writer, trail, update, state, hash)
+                                : update_by_copy(writer, trail, update);
+}
+
+typedef enum outcome attempt_fn(struct writer *writer, const struct trail *trail,
+                                struct update *update);
+
+static ALWAYS_INLINE enum outcome along_trail(struct writer *writer, struct update *update,
+                                              attempt_fn *attempt)
+{
+    struct trail trail;
+    const enum outcome outcome = hbst_trail_descend(&trail, writer->tree, &update->subject->key)
+                                     ? attempt(writer, &trail, update)
+                                     : NO_MEMORY;
+    trail_free(&trail);
+    return outcome;
+}
+
+static enum outcome pop(struct writer *writer, struct update *update)
+{
+    struct subject *subject = update->subject;
+    struct match first;
+    if (!hbst_bytes_nearest(writer->tree, subject->course, &first))
+        return pop_finds_nothing(update);
+    subject->key = first.key;
+    if (first.key.size > subject->longest) {
+        update->result = -ENOBUFS;
+        return DONE;
+    }
+    const struct spot spot = first.spot;
+    update_present(update, spot.entry.value);
+    if (UNLIKELY((spot.state & STATE_FROZEN) != 0))
+        return pop_outcome(along_trail(writer, update, update_by_copy), update);
+    return remove_slot(writer, update, spot.bucket, spot.state, (int)spot.slot);
+}
+
+enum outcome hbst_bytes_update(struct writer *writer, struct update *update)
+{
+    return update->pop != NO_POP ? pop(writer, update) : along_trail(writer, update, update_at);
+}
