@@ -43,6 +43,7 @@ session_table = executable(
   'session_table.c',
   dependencies: [hbst_dep, threads_dep, qsbr_dep],
 )
+url_router = executable('url-router', 'url_router.c', dependencies: hbst_dep)
 timer_queue = executable('timer-queue', 'timer_queue.c', dependencies: [hbst_dep, threads_dep])
 
 if get_option('tests').disabled()
@@ -53,6 +54,7 @@ example_test = {'suite': 'examples', 'timeout': 180}
 example_cmocka_dep = dependency('cmocka', required: get_option('tests'), disabler: true)
 
 test('session-table', session_table, kwargs: example_test)
+test('url-router', url_router, kwargs: example_test)
 test('timer-queue', timer_queue, kwargs: example_test)
 test('range-demo-generated', range_demo, args: ['--seconds', '1'], kwargs: example_test)
 # So few ranges that lookups and updates meet all the time.

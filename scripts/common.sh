@@ -57,3 +57,20 @@ configure() {
 build() {
     configure "$@" && quietly meson compile -C "$1"
 }
+
+# unpack PACKAGE: puts a Debian package's files in build/packages/PACKAGE, without installing it.
+unpack() (
+    [ ! -d "build/packages/$1" ] || exit 0
+    command -v apt-get >/dev/null || exit
+    echo "Downloading Debian's $1 for its data. It is not installed." >&2
+    mkdir -p build/packages
+    scratch=$(mktemp -d "$PWD/build/packages/download.XXXXXX") || exit
+    trap 'rm -rf "$scratch"' EXIT
+    cd "$scratch" || exit
+    if ! timeout 120 apt-get download "$1" &>/dev/null; then
+        # The package lists may be missing or stale.
+        [ "$(id -u)" != 0 ] || quietly timeout 120 apt-get update
+        quietly timeout 120 apt-get download "$1" || exit
+    fi
+    dpkg-deb -x ./*.deb files && mv files "../$1"
+)

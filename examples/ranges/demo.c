@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { GENERATED_RANGES = 385000, READERS_MIN = 3, READERS_MAX = 64, BATCH = 16 };
+enum { GENERATED_RANGES = 660000, READERS_MIN = 3, READERS_MAX = 64, BATCH = 16 };
 enum { TIMED_LOOKUPS = 1000000 };
 
 /* The updater takes each range round this cycle. */
@@ -32,7 +32,7 @@ static _Atomic uint64_t *ticks;
 
 struct lookup {
     size_t index;
-    uint32_t address;
+    struct address address;
     const struct range *answer;
     uint64_t finished_before, begun_after; /* counts of the range's updates */
 };
@@ -61,18 +61,20 @@ static size_t random_index(uint64_t *seed)
 }
 
 /* An address in the range, or in the gap below it. */
-static uint32_t random_address(uint64_t *seed, size_t index)
+static struct address random_address(uint64_t *seed, size_t index)
 {
-    const uint64_t least = index == 0 ? 0 : file.ranges[index - 1].high + 1;
-    const uint64_t choices = file.ranges[index].high - least + 1;
-    return (uint32_t)(least + (next_random(seed) * choices >> 32));
+    const struct range *range = &file.ranges[index];
+    const uint128 least = index == 0 || range[-1].family != range->family ? 0 : range[-1].high + 1;
+    const uint128 span = range->high - least, share = next_random(seed);
+    const uint128 offset = (span >> 32) * share + (((span & UINT32_MAX) + 1) * share >> 32);
+    return (struct address){range->family, least + offset};
 }
 
 static struct range range_in_state(size_t index, uint64_t updates)
 {
     const struct range original = file.ranges[index];
     const char *const labels[STATES] = {[ORIGINAL] = original.label, [MOVED] = moved_label};
-    return (struct range){original.low, original.high, labels[updates % STATES]};
+    return (struct range){original.family, original.low, original.high, labels[updates % STATES]};
 }
 
 static void update_batch(uint64_t *seed)
@@ -82,27 +84,28 @@ static void update_batch(uint64_t *seed)
         const struct range next = range_in_state(index, atomic_fetch_add(&ticks[index], 1) / 2 + 1);
         struct range obstacle;
         if (next.label == NULL)
-            must(range_table_remove(table, next.low, next.high), "remove a range");
+            must(range_table_remove(table, &next), "remove a range");
         else
             must(range_table_put(table, &next, &obstacle), "put a range");
         atomic_fetch_add(&ticks[index], 1);
     }
 }
 
-static bool agrees(const struct range *answer, uint32_t address, struct range expected)
+static bool agrees(const struct range *answer, uint128 address, struct range expected)
 {
     if (expected.label == NULL || address < expected.low || address > expected.high)
         return answer == NULL;
-    return answer != NULL && answer->low == expected.low && answer->high == expected.high &&
+    return answer != NULL && same_bounds(answer, &expected) &&
            strcmp(answer->label, expected.label) == 0;
 }
 
 static void check(const struct lookup *lookup)
 {
     for (uint64_t updates = lookup->finished_before; updates <= lookup->begun_after; updates++)
-        if (agrees(lookup->answer, lookup->address, range_in_state(lookup->index, updates)))
+        if (agrees(lookup->answer, lookup->address.number, range_in_state(lookup->index, updates)))
             return;
-    errx(EXIT_FAILURE, "wrong answer for %s: %s", dotted(lookup->address).text,
+    errx(EXIT_FAILURE, "wrong answer for %s: %s",
+         written(lookup->address.family, lookup->address.number).text,
          lookup->answer != NULL ? lookup->answer->label : "no range");
 }
 
@@ -152,10 +155,14 @@ static void generate_ranges(void)
     if (file.ranges == NULL)
         err(EXIT_FAILURE, "cannot generate ranges");
     uint64_t seed = 0;
-    for (uint32_t low = 1U << 24; file.count < GENERATED_RANGES; file.count++) {
-        const uint32_t size = 16U << next_random(&seed) % 12;
-        file.ranges[file.count] = (struct range){low, low + size - 1, labels[file.count % 4]};
-        low += size + (next_random(&seed) % 8 == 0 ? 4096 : 0);
+    for (enum family family = IPV4; family < FAMILIES; family++) {
+        const unsigned scale = family == IPV4 ? 0 : 76;
+        uint128 low = family == IPV4 ? (uint128)1 << 24 : (uint128)0x2001 << 112;
+        for (size_t i = 0; i < GENERATED_RANGES / FAMILIES; i++) {
+            const uint128 size = (uint128)16 << (scale + next_random(&seed) % 12);
+            file.ranges[file.count++] = (struct range){family, low, low + size - 1, labels[i % 4]};
+            low += size + (next_random(&seed) % 8 == 0 ? (uint128)4096 << scale : 0);
+        }
     }
 }
 
@@ -168,39 +175,46 @@ static void load_table(void)
     printf("Loaded %zu ranges in %.0f ms.\n", file.count, (now() - start) * 1e3);
 }
 
-static void print_size(void)
-{
-    struct hbst_stats stats = HBST_STATS_INIT;
-    hbst_read_lock(NULL);
-    must(range_table_stats(table, &stats), "measure the table");
-    hbst_read_unlock(NULL);
-    printf("The index takes %.1f bytes per key, not counting the ranges that it points to.\n",
-           (double)stats.bytes / (double)stats.keys);
-}
-
 /* Addresses are drawn before the clock starts, and answers are checked once it has stopped. */
-static void time_the_index(void)
+static double time_lookups(size_t first, size_t count)
 {
-    static uint32_t addresses[TIMED_LOOKUPS];
-    static size_t indices[TIMED_LOOKUPS];
-    static const struct range *answers[TIMED_LOOKUPS];
+    static struct address addresses[TIMED_LOOKUPS];
+    static const struct range *wanted[TIMED_LOOKUPS], *answers[TIMED_LOOKUPS];
     uint64_t seed = 0;
     for (size_t i = 0; i < TIMED_LOOKUPS; i++) {
-        indices[i] = random_index(&seed);
-        addresses[i] = random_address(&seed, indices[i]);
+        const size_t index = first + (next_random(&seed) * count >> 32);
+        wanted[i] = &file.ranges[index];
+        addresses[i] = random_address(&seed, index);
         answers[i] = NULL; /* faults its page in */
     }
-    hbst_read_lock(NULL);
     const double start = now();
     for (size_t i = 0; i < TIMED_LOOKUPS; i++)
         answers[i] = range_table_next(table, addresses[i]);
     const double elapsed = now() - start;
     for (size_t i = 0; i < TIMED_LOOKUPS; i++)
-        if (!agrees(answers[i], file.ranges[indices[i]].high, file.ranges[indices[i]]))
-            errx(EXIT_FAILURE, "wrong answer for %s", dotted(addresses[i]).text);
+        if (!agrees(answers[i], wanted[i]->high, *wanted[i]))
+            errx(EXIT_FAILURE, "wrong answer for %s",
+                 written(addresses[i].family, addresses[i].number).text);
+    return TIMED_LOOKUPS / elapsed;
+}
+
+static void measure_indexes(void)
+{
+    hbst_read_lock(NULL);
+    size_t first = 0;
+    for (enum family family = IPV4; family < FAMILIES; family++) {
+        struct hbst_stats stats = HBST_STATS_INIT;
+        must(range_table_stats(table, family, &stats), "measure the table");
+        if (stats.keys == 0)
+            continue;
+        printf("%s, %zu ranges:\n", family == IPV4 ? "IPv4" : "IPv6", stats.keys);
+        printf("  The index takes %.1f bytes per key, not counting the ranges that it points to.\n",
+               (double)stats.bytes / (double)stats.keys);
+        printf("  The index alone does %.2f million lookups per second on one thread.\n",
+               time_lookups(first, stats.keys) / 1e6);
+        first += stats.keys;
+    }
     hbst_read_unlock(NULL);
-    printf("The index alone does %.2f million lookups per second on one thread.\n",
-           TIMED_LOOKUPS / elapsed / 1e6);
 }
 
 static void race(uint32_t seconds)
@@ -254,8 +268,7 @@ int main(int argc, char **argv)
         err(EXIT_FAILURE, "cannot track the updates");
 
     load_table();
-    print_size();
-    time_the_index();
+    measure_indexes();
     race(seconds);
 
     range_table_destroy(table);

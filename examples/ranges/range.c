@@ -85,24 +85,42 @@ bool parse_number(const char *text, uint32_t least, uint32_t most, uint32_t *num
     return true;
 }
 
-bool parse_address(const char *text, uint32_t *address, struct problem *problem)
+static bool parse_ipv6(const char *text, struct address *address, struct problem *problem)
 {
-    if (parse_number(text, 0, UINT32_MAX, address))
-        return true;
-    struct in_addr parsed;
-    if (inet_pton(AF_INET, text, &parsed) != 1)
+    struct octets octets;
+    if (inet_pton(AF_INET6, text, octets.bytes) != 1)
+        return refuse(problem, "'%.64s' is not an IPv6 address; write it like 2001:db8::1", text);
+    *address = (struct address){.family = IPV6};
+    for (size_t i = 0; i < sizeof octets.bytes; i++)
+        address->number = address->number << 8 | octets.bytes[i];
+    return true;
+}
+
+bool parse_address(const char *text, struct address *address, struct problem *problem)
+{
+    if (strchr(text, ':') != NULL)
+        return parse_ipv6(text, address, problem);
+    uint32_t number;
+    struct in_addr dotted;
+    if (inet_pton(AF_INET, text, &dotted) == 1)
+        number = ntohl(dotted.s_addr);
+    else if (!parse_number(text, 0, UINT32_MAX, &number))
         return refuse(
             problem, "'%.64s' is not an IPv4 address; write it like 192.0.2.1 or 3221225985", text);
-    *address = ntohl(parsed.s_addr);
+    *address = (struct address){IPV4, number};
     return true;
 }
 
 bool parse_bounds(const char *low, const char *high, struct range *range, struct problem *problem)
 {
-    if (!parse_address(low, &range->low, problem) || !parse_address(high, &range->high, problem))
+    struct address first = {0}, last = {0};
+    if (!parse_address(low, &first, problem) || !parse_address(high, &last, problem))
         return false;
-    if (range->low > range->high)
+    if (first.family != last.family)
+        return refuse(problem, "one of %.64s and %.64s is IPv4, and the other IPv6", low, high);
+    if (first.number > last.number)
         return refuse(problem, "the low address %.64s is above the high address %.64s", low, high);
+    *range = (struct range){first.family, first.number, last.number, range->label};
     return true;
 }
 
@@ -121,9 +139,19 @@ bool check_label(const char *label, struct problem *problem)
     return refuse(problem, "the label '%s' is not printable UTF-8; save it as UTF-8", label);
 }
 
-struct dotted dotted(uint32_t address)
+struct octets octets_of(uint128 number)
 {
-    struct dotted result;
-    inet_ntop(AF_INET, &(struct in_addr){htonl(address)}, result.text, sizeof result.text);
+    struct octets octets;
+    for (size_t i = sizeof octets.bytes; i-- > 0; number >>= 8)
+        octets.bytes[i] = (uint8_t)number;
+    return octets;
+}
+
+struct written written(enum family family, uint128 number)
+{
+    const struct octets octets = octets_of(number);
+    struct written result;
+    inet_ntop(family == IPV4 ? AF_INET : AF_INET6, octets.bytes + (family == IPV4 ? 12 : 0),
+              result.text, sizeof result.text);
     return result;
 }

@@ -186,6 +186,8 @@ static bool read_lines(struct reader *reader, char *text, struct problem *proble
 static int compare_rows(const void *left, const void *right)
 {
     const struct row *a = left, *b = right;
+    if (a->range.family != b->range.family)
+        return a->range.family < b->range.family ? -1 : 1;
     if (a->range.low != b->range.low)
         return a->range.low < b->range.low ? -1 : 1;
     return (a->line > b->line) - (a->line < b->line);
@@ -203,9 +205,10 @@ static bool sort_into(struct range_file *file, struct reader *reader, struct pro
     qsort(reader->rows, reader->count, sizeof *reader->rows, compare_rows);
     for (; file->count < reader->count; file->count++) {
         const struct row *row = &reader->rows[file->count];
-        if (file->count > 0 && row->range.low <= row[-1].range.high)
+        if (file->count > 0 && !lies_before(&row[-1].range, &row->range))
             return refuse(problem, "line %zu: %s-%s overlaps the range on line %zu", row->line,
-                          dotted(row->range.low).text, dotted(row->range.high).text, row[-1].line);
+                          written(row->range.family, row->range.low).text,
+                          written(row->range.family, row->range.high).text, row[-1].line);
         file->ranges[file->count] = row->range;
     }
     return true;

@@ -2,7 +2,8 @@
 
 /*
  * Each range is stored under its high address. The only range that can hold an address is then its
- * ceiling, and a listing is one scan.
+ * ceiling, and a listing is a walk. An IPv4 address is an integer key. An IPv6 address is too wide
+ * for that, so it is a string of 16 bytes, in a tree of its own.
  */
 #include "range_table.h"
 
@@ -11,12 +12,16 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+struct trees {
+    struct hbst *of[FAMILIES];
+};
+
 struct range_table {
-    struct hbst *_Atomic tree;
+    struct trees *_Atomic trees;
     size_t capacity;
     /*
-     * The tree makes each key atomic, but "no overlap" spans keys: two racing puts could both find
-     * the same gap free. So writers take turns, which also keeps them off a tree being replaced.
+     * A tree makes each key atomic, but "no overlap" spans keys: two racing puts could both find
+     * the same gap free. So writers take turns, which also keeps them off trees being replaced.
      */
     pthread_mutex_t writer;
     size_t edits; /* since the last load; under writer */
@@ -26,8 +31,10 @@ static struct range *copy_range(const struct range *range)
 {
     const size_t label_size = strlen(range->label) + 1;
     struct range *copy = malloc(sizeof *copy + label_size);
-    if (copy != NULL)
-        *copy = (struct range){range->low, range->high, memcpy(copy + 1, range->label, label_size)};
+    if (copy != NULL) {
+        *copy = *range;
+        copy->label = memcpy(copy + 1, range->label, label_size);
+    }
     return copy;
 }
 
@@ -37,78 +44,127 @@ static void release_range(void *range, void *context)
     free(range);
 }
 
-static int create_tree(struct hbst **tree)
+/* No other thread may be using them. */
+static void destroy_trees(struct trees *trees)
 {
-    struct hbst_options options = HBST_OPTIONS_INIT;
-    options.release = release_range;
-    return hbst_create(tree, &options);
+    hbst_destroy_later(trees->of[IPV4]);
+    hbst_destroy_later(trees->of[IPV6]);
+    free(trees);
 }
 
-static struct hbst *current_tree(const struct range_table *table)
+/* Returns NULL if memory is short. */
+static struct trees *create_trees(void)
+{
+    struct trees *trees = calloc(1, sizeof *trees);
+    struct hbst_options options = HBST_OPTIONS_INIT;
+    options.release = release_range;
+    for (enum family family = IPV4; trees != NULL && family < FAMILIES; family++) {
+        options.key_type = family == IPV4 ? HBST_KEYS_U64 : HBST_KEYS_BYTES;
+        if (hbst_create(&trees->of[family], &options) != 0) {
+            destroy_trees(trees);
+            return NULL;
+        }
+    }
+    return trees;
+}
+
+static struct trees *current(const struct range_table *table)
 {
     /* Pairs with the exchange in range_table_load. */
-    return atomic_load_explicit(&table->tree, memory_order_acquire);
+    return atomic_load_explicit(&table->trees, memory_order_acquire);
 }
 
 int range_table_create(struct range_table **table, size_t capacity)
 {
-    struct hbst *tree;
-    const int error = create_tree(&tree);
-    if (error != 0)
-        return error;
     *table = malloc(sizeof **table);
-    if (*table == NULL) {
-        hbst_destroy(tree);
+    struct trees *trees = *table != NULL ? create_trees() : NULL;
+    if (trees == NULL) {
+        free(*table);
         return -ENOMEM;
     }
     **table = (struct range_table){.capacity = capacity, .writer = PTHREAD_MUTEX_INITIALIZER};
-    atomic_init(&(*table)->tree, tree);
+    atomic_init(&(*table)->trees, trees);
     return 0;
 }
 
 void range_table_destroy(struct range_table *table)
 {
-    hbst_destroy(current_tree(table));
+    destroy_trees(current(table));
+    hbst_barrier_all();
     pthread_mutex_destroy(&table->writer);
     free(table);
 }
 
-const struct range *range_table_next(const struct range_table *table, uint32_t address)
+const struct range *range_table_next(const struct range_table *table, struct address address)
 {
-    struct hbst_entry entry;
-    return hbst_ceiling(current_tree(table), address, &entry) ? entry.value : NULL;
+    const struct hbst *tree = current(table)->of[address.family];
+    if (address.family == IPV4) {
+        struct hbst_entry entry;
+        return hbst_ceiling(tree, (uint64_t)address.number, &entry) ? entry.value : NULL;
+    }
+    const struct octets key = octets_of(address.number);
+    struct hbst_bytes_entry entry = {0}; /* with no buffer, since only the value is wanted */
+    return hbst_bytes_ceiling(tree, &key, sizeof key, &entry) ? entry.value : NULL;
 }
 
-static const struct range *first_overlap(const struct range_table *table, uint32_t low,
-                                         uint32_t high)
+const struct range *range_table_find(const struct range_table *table, struct address address)
 {
-    const struct range *range = range_table_next(table, low);
-    return range != NULL && range->low <= high ? range : NULL;
+    const struct range *range = range_table_next(table, address);
+    return range != NULL && range->low <= address.number ? range : NULL;
 }
 
-const struct range *range_table_find(const struct range_table *table, uint32_t address)
+const struct range *range_table_get(const struct range_table *table, const struct range *bounds)
 {
-    return first_overlap(table, address, address);
+    const struct range *range = range_table_next(table, low_of(bounds));
+    return range != NULL && same_bounds(range, bounds) ? range : NULL;
 }
 
-const struct range *range_table_get(const struct range_table *table, uint32_t low, uint32_t high)
+struct page {
+    const struct range **ranges;
+    size_t count, capacity;
+};
+
+static int list_ipv4(uint64_t key, void *range, void *context)
 {
-    const struct range *range = range_table_find(table, low);
-    return range != NULL && range->low == low && range->high == high ? range : NULL;
+    (void)key;
+    struct page *page = context;
+    page->ranges[page->count++] = range;
+    return page->count == page->capacity;
 }
 
-size_t range_table_list(const struct range_table *table, uint32_t address,
-                        struct hbst_entry *entries, size_t capacity)
+static int list_ipv6(const void *key, size_t size, void *range, void *page)
 {
-    return hbst_scan(current_tree(table), address, UINT32_MAX, entries, capacity);
+    (void)key, (void)size;
+    return list_ipv4(0, range, page);
 }
 
-int range_table_stats(const struct range_table *table, struct hbst_stats *stats)
+size_t range_table_list(const struct range_table *table, struct address address,
+                        const struct range **ranges, size_t capacity)
 {
-    return hbst_get_stats(current_tree(table), stats);
+    const struct trees *trees = current(table);
+    struct page page = {ranges, 0, capacity};
+    if (address.family == IPV4 && page.count < capacity)
+        hbst_for_each(trees->of[IPV4], (uint64_t)address.number, UINT32_MAX, list_ipv4, &page);
+    const struct octets from = octets_of(address.family == IPV6 ? address.number : 0);
+    const struct hbst_bytes_range rest = {.low = &from, .low_size = sizeof from};
+    if (page.count < capacity)
+        hbst_bytes_for_each(trees->of[IPV6], &rest, list_ipv6, &page);
+    return page.count;
+}
+
+int range_table_stats(const struct range_table *table, enum family family, struct hbst_stats *stats)
+{
+    return hbst_get_stats(current(table)->of[family], stats);
 }
 
 /* Writers need no read section: while one holds the mutex, nobody else can remove a range. */
+
+static int store(const struct trees *trees, struct range *range)
+{
+    const struct octets key = octets_of(range->high);
+    return range->family == IPV4 ? hbst_put(trees->of[IPV4], (uint64_t)range->high, range, NULL)
+                                 : hbst_bytes_put(trees->of[IPV6], &key, sizeof key, range, NULL);
+}
 
 int range_table_put(struct range_table *table, const struct range *range, struct range *obstacle)
 {
@@ -118,14 +174,17 @@ int range_table_put(struct range_table *table, const struct range *range, struct
 
     int result;
     pthread_mutex_lock(&table->writer);
-    const struct range *other = first_overlap(table, range->low, range->high);
-    if (other != NULL && (other->low != range->low || other->high != range->high)) {
-        *obstacle = (struct range){.low = other->low, .high = other->high};
+    const struct trees *trees = current(table);
+    const struct range *next = range_table_next(table, low_of(range));
+    const bool is_new = next == NULL || lies_before(range, next);
+    if (!is_new && !same_bounds(next, range)) {
+        *obstacle = (struct range){next->family, next->low, next->high, NULL};
         result = -EEXIST;
-    } else if (other == NULL && hbst_count(current_tree(table)) >= table->capacity) {
+    } else if (is_new &&
+               hbst_count(trees->of[IPV4]) + hbst_count(trees->of[IPV6]) >= table->capacity) {
         result = -ENOSPC;
     } else {
-        result = hbst_put(current_tree(table), range->high, copy, NULL);
+        result = store(trees, copy);
     }
     table->edits += result >= 0;
     pthread_mutex_unlock(&table->writer);
@@ -135,58 +194,86 @@ int range_table_put(struct range_table *table, const struct range *range, struct
     return result;
 }
 
-int range_table_remove(struct range_table *table, uint32_t low, uint32_t high)
+int range_table_remove(struct range_table *table, const struct range *bounds)
 {
+    const struct octets key = octets_of(bounds->high);
     int result = -ENOENT;
     pthread_mutex_lock(&table->writer);
-    if (range_table_get(table, low, high) != NULL)
-        result = hbst_remove(current_tree(table), high, NULL);
+    struct hbst *tree = current(table)->of[bounds->family];
+    if (range_table_get(table, bounds) != NULL)
+        result = bounds->family == IPV4 ? hbst_remove(tree, (uint64_t)bounds->high, NULL)
+                                        : hbst_bytes_remove(tree, &key, sizeof key, NULL);
     table->edits += result == 0;
     pthread_mutex_unlock(&table->writer);
     return result;
 }
 
-static int fill_tree(struct hbst *tree, const struct range *ranges, size_t count)
+static int load_ipv4(struct hbst *tree, struct range *const *copies, size_t count)
 {
-    if (count == 0)
-        return 0;
-    struct hbst_entry *entries = calloc(count, sizeof *entries);
-    if (entries == NULL)
-        return -ENOMEM;
-
-    int error = 0;
-    for (size_t i = 0; i < count && error == 0; i++) {
-        entries[i] = (struct hbst_entry){ranges[i].high, copy_range(&ranges[i])};
-        if (entries[i].value == NULL)
-            error = -ENOMEM;
-        else if (ranges[i].low > ranges[i].high || (i > 0 && ranges[i].low <= ranges[i - 1].high))
-            error = -EINVAL;
-    }
-    if (error == 0)
-        error = hbst_load(tree, entries, count);
-    for (size_t i = 0; i < count && error != 0; i++)
-        free(entries[i].value);
+    struct hbst_entry *entries = calloc(count + 1, sizeof *entries);
+    for (size_t i = 0; entries != NULL && i < count; i++)
+        entries[i] = (struct hbst_entry){(uint64_t)copies[i]->high, copies[i]};
+    const int error = entries != NULL ? hbst_load(tree, entries, count) : -ENOMEM;
     free(entries);
+    return error;
+}
+
+static int load_ipv6(struct hbst *tree, struct range *const *copies, size_t count)
+{
+    struct octets *keys = calloc(count + 1, sizeof *keys);
+    struct hbst_bytes_item *items = keys != NULL ? calloc(count + 1, sizeof *items) : NULL;
+    for (size_t i = 0; items != NULL && i < count; i++) {
+        keys[i] = octets_of(copies[i]->high);
+        items[i] = (struct hbst_bytes_item){&keys[i], sizeof keys[i], copies[i]};
+    }
+    const int error = items != NULL ? hbst_bytes_load(tree, items, count) : -ENOMEM;
+    free(items);
+    free(keys);
+    return error;
+}
+
+/* With copies of the ranges of one family. */
+static int fill_tree(const struct trees *trees, enum family family, const struct range *ranges,
+                     size_t count)
+{
+    struct range **copies = calloc(count + 1, sizeof(struct range *));
+    int error = copies != NULL ? 0 : -ENOMEM;
+    size_t copied = 0;
+    for (size_t i = 0; i < count && error == 0; i++)
+        if (ranges[i].family == family && (copies[copied++] = copy_range(&ranges[i])) == NULL)
+            error = -ENOMEM;
+    if (error == 0)
+        error = (family == IPV4 ? load_ipv4 : load_ipv6)(trees->of[family], copies, copied);
+    for (size_t i = 0; i < copied && error != 0; i++)
+        free(copies[i]);
+    free(copies);
     return error;
 }
 
 int range_table_load(struct range_table *table, const struct range *ranges, size_t count,
                      size_t *dropped_edits)
 {
-    struct hbst *tree;
-    int error = count > table->capacity ? -ENOSPC : create_tree(&tree);
-    if (error != 0)
-        return error;
+    if (count > table->capacity)
+        return -ENOSPC;
+    for (size_t i = 0; i < count; i++)
+        if (ranges[i].low > ranges[i].high || (i > 0 && !lies_before(&ranges[i - 1], &ranges[i])))
+            return -EINVAL;
+    struct trees *trees = create_trees();
+    if (trees == NULL)
+        return -ENOMEM;
 
-    error = fill_tree(tree, ranges, count);
+    int error = 0;
+    for (enum family family = IPV4; family < FAMILIES && error == 0; family++)
+        error = fill_tree(trees, family, ranges, count);
     if (error == 0) {
         pthread_mutex_lock(&table->writer);
-        /* Pairs with current_tree. */
-        tree = atomic_exchange_explicit(&table->tree, tree, memory_order_acq_rel);
+        /* Pairs with current. */
+        trees = atomic_exchange_explicit(&table->trees, trees, memory_order_acq_rel);
         *dropped_edits = table->edits;
         table->edits = 0;
         pthread_mutex_unlock(&table->writer);
+        hbst_barrier(trees->of[IPV4]); /* readers may still have the old ones */
     }
-    hbst_destroy_later(tree); /* readers may still be in the old tree */
+    destroy_trees(trees);
     return error;
 }

@@ -23,19 +23,20 @@ void range_table_destroy(struct range_table *table);
 /* Readers. */
 
 /* The range that holds address, or NULL. */
-const struct range *range_table_find(const struct range_table *table, uint32_t address);
+const struct range *range_table_find(const struct range_table *table, struct address address);
 
-/* The first range that does not end before address, or NULL. This is one lookup in the index. */
-const struct range *range_table_next(const struct range_table *table, uint32_t address);
+/* The family's first range that does not end before address, or NULL: one lookup in the index. */
+const struct range *range_table_next(const struct range_table *table, struct address address);
 
 /* The range with just these bounds, or NULL. */
-const struct range *range_table_get(const struct range_table *table, uint32_t low, uint32_t high);
+const struct range *range_table_get(const struct range_table *table, const struct range *bounds);
 
-/* The ranges that hold address or lie above it, in order. Each entry's value is a struct range. */
-size_t range_table_list(const struct range_table *table, uint32_t address,
-                        struct hbst_entry *entries, size_t capacity);
+/* The ranges that hold address or lie above it, in order. Returns how many. */
+size_t range_table_list(const struct range_table *table, struct address address,
+                        const struct range **ranges, size_t capacity);
 
-int range_table_stats(const struct range_table *table, struct hbst_stats *stats);
+int range_table_stats(const struct range_table *table, enum family family,
+                      struct hbst_stats *stats);
 
 /* Writers. */
 
@@ -46,7 +47,7 @@ int range_table_stats(const struct range_table *table, struct hbst_stats *stats)
 int range_table_put(struct range_table *table, const struct range *range, struct range *obstacle);
 
 /* -ENOENT unless a range has just these bounds. */
-int range_table_remove(struct range_table *table, uint32_t low, uint32_t high);
+int range_table_remove(struct range_table *table, const struct range *bounds);
 
 /*
  * Replaces all of the table in one step, or fails and changes nothing. *dropped_edits is the number

@@ -24,8 +24,9 @@ void write_json_string(FILE *json, const char *text)
 
 static void write_range(FILE *json, const struct range *range)
 {
-    fprintf(json, "{\"low\":\"%s\",\"high\":\"%s\",\"label\":", dotted(range->low).text,
-            dotted(range->high).text);
+    fprintf(json,
+            "{\"low\":\"%s\",\"high\":\"%s\",\"label\":", written(range->family, range->low).text,
+            written(range->family, range->high).text);
     write_json_string(json, range->label);
     fputc('}', json);
 }
@@ -34,7 +35,7 @@ static void write_range(FILE *json, const struct range *range)
 static unsigned look_up(const struct range_table *table, struct exchange *exchange,
                         const char *text)
 {
-    uint32_t address;
+    struct address address;
     if (!parse_address(text, &address, &exchange->problem))
         return MHD_HTTP_BAD_REQUEST;
 
@@ -44,13 +45,15 @@ static unsigned look_up(const struct range_table *table, struct exchange *exchan
     if (range != NULL)
         write_range(exchange->json, range);
     else
-        status = FAIL(exchange, MHD_HTTP_NOT_FOUND, "no range holds %s", dotted(address).text);
+        status = FAIL(exchange, MHD_HTTP_NOT_FOUND, "no range holds %s",
+                      written(address.family, address.number).text);
     hbst_read_unlock(NULL);
     return status;
 }
 
 struct page {
-    uint32_t from, limit;
+    struct address from;
+    uint32_t limit;
     bool valid;
     struct problem *problem;
 };
@@ -71,6 +74,14 @@ static enum MHD_Result read_parameter(void *context, enum MHD_ValueKind kind, co
     return page->valid ? MHD_YES : MHD_NO;
 }
 
+/* For a range that is not the very last that there can be. */
+static struct written address_after(const struct range *range)
+{
+    return range->family == IPV4 && range->high == UINT32_MAX
+               ? written(IPV6, 0)
+               : written(range->family, range->high + 1);
+}
+
 static unsigned list(const struct range_table *table, struct exchange *exchange)
 {
     struct page page = {.limit = PAGE_DEFAULT, .valid = true, .problem = &exchange->problem};
@@ -78,21 +89,19 @@ static unsigned list(const struct range_table *table, struct exchange *exchange)
     if (!page.valid)
         return MHD_HTTP_BAD_REQUEST;
 
-    struct hbst_entry entries[PAGE_MAX + 1]; /* one more tells whether a page follows */
+    const struct range *ranges[PAGE_MAX + 1]; /* one more tells whether a page follows */
     fputs("{\"ranges\":[", exchange->json);
     hbst_read_lock(NULL);
-    const size_t count = range_table_list(table, page.from, entries, page.limit + 1);
+    const size_t count = range_table_list(table, page.from, ranges, page.limit + 1);
     for (size_t i = 0; i < count && i < page.limit; i++) {
         fputs(i > 0 ? "," : "", exchange->json);
-        write_range(exchange->json, entries[i].value);
+        write_range(exchange->json, ranges[i]);
     }
-    hbst_read_unlock(NULL);
-
     if (count > page.limit)
-        fprintf(exchange->json, "],\"next\":\"%s\"}",
-                dotted((uint32_t)entries[page.limit - 1].key + 1).text);
+        fprintf(exchange->json, "],\"next\":\"%s\"}", address_after(ranges[page.limit - 1]).text);
     else
         fputs("],\"next\":null}", exchange->json);
+    hbst_read_unlock(NULL);
     return MHD_HTTP_OK;
 }
 
@@ -101,10 +110,12 @@ static unsigned explain(struct exchange *exchange, int error, const struct range
     switch (error) {
     case -ENOENT:
         return FAIL(exchange, MHD_HTTP_NOT_FOUND, "no range has the bounds %s-%s",
-                    dotted(range->low).text, dotted(range->high).text);
+                    written(range->family, range->low).text,
+                    written(range->family, range->high).text);
     case -EEXIST:
-        return FAIL(exchange, MHD_HTTP_CONFLICT, "overlaps %s-%s", dotted(range->low).text,
-                    dotted(range->high).text);
+        return FAIL(exchange, MHD_HTTP_CONFLICT, "overlaps %s-%s",
+                    written(range->family, range->low).text,
+                    written(range->family, range->high).text);
     case -ENOSPC:
         return FAIL(exchange, MHD_HTTP_INSUFFICIENT_STORAGE, "the table is at its --max-ranges");
     default:
@@ -116,7 +127,7 @@ static unsigned get_range(const struct range_table *table, struct exchange *exch
                           struct range bounds)
 {
     hbst_read_lock(NULL);
-    const struct range *range = range_table_get(table, bounds.low, bounds.high);
+    const struct range *range = range_table_get(table, &bounds);
     const unsigned status = range != NULL ? MHD_HTTP_OK : explain(exchange, -ENOENT, &bounds);
     if (range != NULL)
         write_range(exchange->json, range);
@@ -143,13 +154,13 @@ static unsigned put_range(struct range_table *table, struct exchange *exchange, 
 static unsigned delete_range(struct range_table *table, struct exchange *exchange,
                              struct range bounds)
 {
-    const int error = range_table_remove(table, bounds.low, bounds.high);
+    const int error = range_table_remove(table, &bounds);
     return error == 0 ? MHD_HTTP_NO_CONTENT : explain(exchange, error, &bounds);
 }
 
 static bool parse_low_high(const char *text, struct range *range, struct problem *problem)
 {
-    char low[32];
+    char low[64];
     const size_t length = strcspn(text, "-");
     if (text[length] != '-' || length >= sizeof low)
         return refuse(problem, "'%.64s' is not LOW-HIGH, like 192.0.2.0-192.0.2.255", text);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* An HTTP service that tells which range holds an IPv4 address: its flags, signals and life. */
+/* An HTTP service that tells which range holds an IP address: its flags, signals and life. */
 #include "http.h"
 #include "range_file.h"
 

@@ -28,7 +28,12 @@ static const char *outcome(const char *bytes, size_t size)
     if (range_file_read(path, &file, &result)) {
         FILE *out = fmemopen(result.text, sizeof result.text, "w");
         for (const struct range *range = file.ranges; range < file.ranges + file.count; range++)
-            fprintf(out, "%u-%u=%s;", range->low, range->high, range->label);
+            if (range->family == IPV4)
+                fprintf(out, "%u-%u=%s;", (uint32_t)range->low, (uint32_t)range->high,
+                        range->label);
+            else
+                fprintf(out, "%s-%s=%s;", written(IPV6, range->low).text,
+                        written(IPV6, range->high).text, range->label);
         fclose(out);
         range_file_free(&file);
     }
@@ -76,6 +81,8 @@ static void labels_and_bounds_are_kept_exactly(void **state)
     static const char *const cases[][2] = {
         {"0,4294967295,all", "0-4294967295=all;"},
         {"1,1,\"Korea, \"\"South\"\"\"", "1-1=Korea, \"South\";"},
+        {"fe80::,FE80:0::00ff,AU\n1,2,NZ", "1-2=NZ;fe80::-fe80::ff=AU;"},
+        {"::,1::,six\n0,9,four", "0-9=four;::-1::=six;"},
         {"1;1;Korea, South", "1-1=Korea, South;"},
         {"1\t1\ta,b;c", "1-1=a,b;c;"},
         {"1,1,5\" disk #2", "1-1=5\" disk #2;"},
@@ -113,7 +120,9 @@ static void faults_name_their_line(void **state)
         {"1,2,AU\r\n\r\n3 4 NZ", "line 3: expected low,high,label"},
         {"1,2,AU\nlow,high,label", "line 2: 'low' is not an IPv4 address"},
         {"l.0.0.0,l.0.0.9,AU\n1,2,NZ", "line 1: 'l.0.0.0' is not"},
-        {"fe80::,fe80::ff,AU\n1,2,NZ", "line 1: 'fe80::' is not"},
+        {"fe80::%eth0,fe80::ff,AU\n1,2,NZ", "line 1: 'fe80::%eth0' is not an IPv6 address"},
+        {"1,::2,AU", "line 1: one of 1 and ::2 is IPv4, and the other IPv6"},
+        {"1::,2::,AU\n1::5,1::6,NZ", "line 2: 1::5-1::6 overlaps the range on line 1"},
         {"#N/A,2,AU\n3,4,NZ", "line 1: '#N/A' is not"},
         {"1,2,AU\n#REF!,#REF!,NZ", "line 2: '#REF!' is not"},
         {"1,4294967296,AU", "line 1: '4294967296' is not"},

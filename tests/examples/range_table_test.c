@@ -14,7 +14,7 @@
 
 enum { THREADS = 4, CAPACITY = 100, ROUNDS = 200, LOADS = 30 };
 
-static const struct range pair[] = {{10, 19, "a"}, {20, UINT32_MAX, "b"}};
+static const struct range pair[] = {{IPV4, 10, 19, "a"}, {IPV6, 10, UINT64_MAX, "b"}};
 
 static struct range_table *table;
 static _Atomic unsigned faults, holders;
@@ -58,7 +58,7 @@ static void race(void *(*function)(void *))
 static void *contend(void *number)
 {
     const uint32_t reach = (uint32_t)(uintptr_t)number;
-    const struct range mine = {50 - reach, 50 + reach, "mine"};
+    const struct range mine = {IPV4, 50 - reach, 50 + reach, "mine"};
     for (int i = 0; i < ROUNDS; i++) {
         struct range obstacle;
         const int result = range_table_put(table, &mine, &obstacle);
@@ -67,10 +67,10 @@ static void *contend(void *number)
         faults += result != 0 || ++holders != 1;
         usleep(100);
         hbst_read_lock(NULL);
-        faults += range_table_get(table, mine.low, mine.high) == NULL;
+        faults += range_table_get(table, &mine) == NULL;
         hbst_read_unlock(NULL);
         holders--;
-        faults += range_table_remove(table, mine.low, mine.high) != 0;
+        faults += range_table_remove(table, &mine) != 0;
     }
     return NULL;
 }
@@ -95,8 +95,10 @@ static void *use_during_loads(void *number)
         if ((uintptr_t)number == 1)
             faults += range_table_put(table, &pair[0], &obstacle) != 1;
         hbst_read_lock(NULL);
-        const struct range *range = range_table_find(table, 15);
-        faults += range == NULL || strcmp(range->label, "a") != 0;
+        for (enum family family = IPV4; family < FAMILIES; family++) {
+            const struct range *range = range_table_find(table, (struct address){family, 15});
+            faults += range == NULL || strcmp(range->label, pair[family].label) != 0;
+        }
         hbst_read_unlock(NULL);
     }
     return NULL;
@@ -114,13 +116,13 @@ static void loads_leave_no_gap(void **state)
 static void a_failed_load_changes_nothing(void **state)
 {
     (void)state;
-    const struct range overlapping[] = {{1, 5, "x"}, {5, 9, "y"}};
+    const struct range overlapping[] = {{IPV4, 1, 5, "x"}, {IPV4, 5, 9, "y"}};
     size_t dropped_edits;
     struct range obstacle;
     assert_int_equal(range_table_put(table, &pair[0], &obstacle), 0);
     assert_int_equal(range_table_load(table, overlapping, 2, &dropped_edits), -EINVAL);
-    assert_int_equal(range_table_remove(table, 10, 19), 0);
-    assert_int_equal(range_table_remove(table, 1, 5), -ENOENT);
+    assert_int_equal(range_table_remove(table, &pair[0]), 0);
+    assert_int_equal(range_table_remove(table, &overlapping[0]), -ENOENT);
     assert_int_equal(range_table_load(table, pair, 2, &dropped_edits), 0);
     assert_int_equal(dropped_edits, 2);
 }

@@ -55,6 +55,21 @@ expect 204 DELETE /ranges/10-19
 expect 404 DELETE /ranges/10-19
 expect 404 GET /lookup/15
 
+echo "IPv6"
+six='{"low":"2001:db8::","high":"2001:db8::ffff","label":"six"}'
+expect "201 $six" PUT /ranges/2001:DB8:0::-2001:db8::ffff -d six
+expect "200 $six" GET /lookup/2001:db8::1
+expect '404 {"error":"no range holds 2001:db8::1:0"}' GET /lookup/2001:db8::1:0
+expect 404 GET /lookup/::1
+expect '409 {"error":"overlaps 2001:db8::-2001:db8::ffff"}' PUT /ranges/::-ffff:: -d x
+expect "200 {\"ranges\":[$last],\"next\":\"::\"}" GET '/ranges?from=11.0.0.0&limit=1'
+expect "200 {\"ranges\":[$last,$six],\"next\":null}" GET '/ranges?from=11.0.0.0'
+expect "200 {\"ranges\":[$six],\"next\":null}" GET '/ranges?from=2001:db8::ffff'
+expect '400 {"error":"one of 1 and ::2 is IPv4' PUT /ranges/1-::2 -d x
+expect "400 {\"error\":\"':::' is not an IPv6" GET /lookup/:::
+expect 204 DELETE /ranges/2001:db8::-2001:db8::ffff
+expect 404 GET /lookup/2001:db8::1
+
 echo "racing puts"
 racers=()
 for high in {100..107}; do
@@ -109,7 +124,7 @@ expect 200 GET /ranges/30-39
 
 echo "a good file replaces both"
 echo 10.0.0.0,10.0.0.255,ten >"$ranges" && reload
-logged "loaded 1 ranges, dropped 6 edits"
+logged "loaded 1 ranges, dropped 8 edits"
 expect "200 {\"ranges\":[$ten],\"next\":null}" GET /ranges
 expect '200 {"ranges":[],"next":null}' GET '/ranges?from=11.0.0.0'
 
