@@ -34,8 +34,14 @@ static void peer_leave_thread(void)
     urcu_memb_unregister_thread();
 }
 
+/* Until the table first settles, which is before any other thread uses it. */
+static bool is_filling;
+static size_t filled;
+
 static void *create(void)
 {
+    is_filling = true;
+    filled = 0;
     struct cds_lfht *table = cds_lfht_new_flavor(
         1024, 1024, 0, CDS_LFHT_AUTO_RESIZE | CDS_LFHT_ACCOUNTING, &urcu_memb_flavor, NULL);
     if (!table)
@@ -43,13 +49,14 @@ static void *create(void)
     return table;
 }
 
-/* Left alone, the table grows late and in the background. Give it a bucket per key. */
+/* Left alone, the table grows late, and now and then stops for good. Give it a bucket per key. */
 static void peer_settle(void *table, size_t keys)
 {
     unsigned long buckets = 1;
     while (buckets < keys)
         buckets *= 2;
     cds_lfht_resize(table, buckets);
+    is_filling = false;
     urcu_memb_barrier();
 }
 
@@ -107,6 +114,8 @@ static inline bool peer_get(struct cds_lfht *table, uint64_t key, uint64_t *valu
 
 static inline bool peer_insert(struct cds_lfht *table, uint64_t key, uint64_t value)
 {
+    if (is_filling && ++filled >= 1024 && (filled & (filled - 1)) == 0)
+        cds_lfht_resize(table, 2 * filled);
     struct item *item = allocate(sizeof *item);
     cds_lfht_node_init(&item->node);
     item->key = key;
