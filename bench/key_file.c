@@ -23,21 +23,22 @@ struct file {
     size_t count;
 };
 
-static void map_file(struct file *file)
+const unsigned char *key_file_map(const char *path, size_t *size)
 {
     struct stat status;
-    const int descriptor = open(file->path, O_RDONLY | O_NONBLOCK);
+    const int descriptor = open(path, O_RDONLY | O_NONBLOCK);
     if (descriptor < 0 || fstat(descriptor, &status) != 0)
-        die("%s: %s", file->path, strerror(errno));
+        die("%s: %s", path, strerror(errno));
     if (!S_ISREG(status.st_mode))
-        die("%s: not a regular file", file->path);
+        die("%s: not a regular file", path);
     if (status.st_size == 0)
-        die("%s: the file is empty", file->path);
-    file->size = (size_t)status.st_size;
-    file->bytes = mmap(NULL, file->size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    if (file->bytes == MAP_FAILED)
-        die("%s: %s", file->path, strerror(errno));
+        die("%s: the file is empty", path);
+    *size = (size_t)status.st_size;
+    const void *bytes = mmap(NULL, *size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    if (bytes == MAP_FAILED)
+        die("%s: %s", path, strerror(errno));
     close(descriptor);
+    return bytes;
 }
 
 static bool starts_with(const struct file *file, const char *magic)
@@ -135,7 +136,8 @@ static const char *parse_key(const char *field, uint64_t *key)
     if (field[0] == '-' && isdigit(field[1]))
         return "is negative; keys are unsigned";
     if (!digits[0] || digits[strspn(digits, hexadecimal ? "0123456789abcdefABCDEF" : "0123456789")])
-        return "is not one whole number; write plain digits, or hexadecimal after 0x";
+        return "is not one whole number; write plain digits, or hexadecimal after 0x. "
+               "For a file of strings, use --strings=FILE";
     errno = 0;
     *key = strtoull(digits, NULL, hexadecimal ? 16 : 10);
     return errno == ERANGE ? "does not fit in 64 bits" : NULL;
@@ -163,8 +165,7 @@ static void read_text(struct file *file)
     }
 }
 
-/* The file's name, less any character that would upset a benchmark's name or a table. */
-static const char *name_for(const char *path)
+const char *key_file_name(const char *path)
 {
     const char *base = basename(path);
     char *name = memcpy(allocate(strlen(base) + 1), base, strlen(base) + 1);
@@ -177,7 +178,7 @@ static const char *name_for(const char *path)
 struct key_source key_file_read(const char *path)
 {
     struct file file = {.path = path};
-    map_file(&file);
+    file.bytes = key_file_map(path, &file.size);
     if (!read_sosd(&file))
         read_text(&file);
     munmap((void *)file.bytes, file.size);
@@ -191,5 +192,6 @@ struct key_source key_file_read(const char *path)
         die("%s: %zu distinct keys; it takes from %d to %d", path, distinct, MIN_KEYS, MAX_KEYS);
     fprintf(stderr, "%s: %zu keys from %" PRIu64 " to %" PRIu64 ", %zu repeats dropped\n", path,
             distinct, file.keys[0], file.keys[distinct - 1], file.count - distinct);
-    return (struct key_source){name_for(path), NULL, file.keys, distinct};
+    return (struct key_source){
+        .name = key_file_name(path), .file_keys = file.keys, .file_count = distinct};
 }

@@ -2,11 +2,14 @@
 
 #include "keys.h"
 
+#include "peers/string_keys.h"
 #include "random.h"
 #include "system.h"
 
 #include <math.h>
 #include <string.h>
+
+const char *string_records;
 
 /* A radix sort, since qsort would take longer than most workloads. */
 void sort_numbers(uint64_t *numbers, size_t count)
@@ -96,6 +99,8 @@ static size_t find_vacancy(const struct key_set *set)
 void key_set_make(struct key_set *set, const struct key_source *source, size_t count)
 {
     set->count = count;
+    set->has_strings = source->strings != NULL;
+    string_records = source->strings;
     set->sorted = map_array(count, sizeof *set->sorted);
     if (source->generate)
         source->generate(set->sorted, count);

@@ -16,6 +16,8 @@ struct key_source {
     void (*generate)(uint64_t *sorted, size_t count);
     const uint64_t *file_keys;
     size_t file_count;
+    unsigned needs; /* the CAN_ flags for its kind of key: see peers/string_keys.h */
+    const char *strings;
 };
 
 extern const struct key_source key_generators[4];
@@ -24,6 +26,7 @@ extern const struct key_source key_generators[4];
 struct key_set {
     size_t count;
     uint64_t *sorted, *shuffled;
+    bool has_strings;
     size_t vacancy; /* more than count absent keys follow sorted[vacancy] */
 };
 

@@ -3,6 +3,7 @@
 /* The benchmark's command line. docs/performance.md has the method. */
 #include "key_file.h"
 #include "stages.h"
+#include "string_file.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -17,6 +18,7 @@ static const char usage[] =
     "  life     traversal, draining, a sliding window and shrinking\n"
     "  full     all peers and workloads, from 1K to 10M keys and from 1 to 64 threads\n"
     "  heap     the library's own heap against jemalloc and mimalloc\n"
+    "  strings  byte-string keys: words, paths, IPv6 addresses, UUIDs and composite keys\n"
     "  huge     100M keys\n"
     "  smoke    everything at a tiny size, for its checks alone\n"
     "\n"
@@ -27,11 +29,16 @@ static const char usage[] =
     "                load insert_rising get_rising window\n"
     "  --peers=      hbst released binary tbb cds btree judy rbtree bst lfht ck_ht flat\n"
     "                jemalloc jemalloc_huge mimalloc mimalloc_huge\n"
+    "                for strings: hbst_bytes btree_string judy_string tbb_string\n"
     "  --keys=       random dense timestamp tied files\n"
     "  --sizes=      such as 1000,100K,4M; a file is always used whole\n"
     "  --threads=    such as 1,2,64; cores; scaling (powers of two up to 64)\n"
     "\n"
-    "A key file is in the SOSD format, or text with one number a line.\n"
+    "Your own keys:\n"
+    "  FILE            integers, in the SOSD format or as text with one a line\n"
+    "  --strings=FILE  byte strings, one a line\n"
+    "  --hex=FILE      byte strings, one a line in hexadecimal\n"
+    "  ip-ranges       not a file: the starts of real IPv4 and IPv6 ranges, from Debian\n"
     "\n"
     "Google Benchmark's flags work too:\n";
 
@@ -39,7 +46,7 @@ struct command {
     const struct mode *modes[16];
     size_t mode_count;
     struct selection user;
-    bool selects;
+    bool selects, has_strings;
 };
 
 /*
@@ -98,6 +105,9 @@ static int parse(int argc, char **argv, struct command *command, struct plan *pl
             exit(EXIT_SUCCESS);
         } else if (starts_with(argument, "--benchmark_") || starts_with(argument, "--v=")) {
             argv[kept++] = argv[i];
+        } else if (starts_with(argument, "--strings=") || starts_with(argument, "--hex=")) {
+            plan_add_source(plan, string_file_read(strchr(argument, '=') + 1, argument[2] == 'h'));
+            command->has_strings = true;
         } else if (argument[0] == '-') {
             if (!take_list(command, argument))
                 die("unknown option %s; see --help", argument);
@@ -125,7 +135,8 @@ static struct gbench_effort make_plan(struct plan *plan, struct command *command
         return mode_named("targets")->effort;
     }
     if (command->mode_count == 0)
-        command->modes[command->mode_count++] = mode_named("quick");
+        command->modes[command->mode_count++] =
+            mode_named(command->has_strings ? "strings" : "quick");
     for (size_t i = 0; i < command->mode_count; i++)
         for (const struct selection *each = command->modes[i]->selections; each->workloads; each++)
             plan_add(plan, each, &command->user);
@@ -133,14 +144,16 @@ static struct gbench_effort make_plan(struct plan *plan, struct command *command
 }
 
 /* For the docs, so without directories, or the name of the results file. */
-static void describe_command(int argc, char **argv)
+static void describe_command(void)
 {
-    char text[1024] = "scripts/bench";
-    for (int i = 1; i < argc; i++) {
+    char text[1024] = "";
+    const char *given = getenv("BENCH_COMMAND"); /* from scripts/bench */
+    char *words = strdupa(given ? given : "hbst-bench");
+    for (const char *word; (word = strsep(&words, " ")) != NULL;) {
         const size_t used = strlen(text);
-        if (!starts_with(argv[i], "--benchmark_out"))
-            snprintf(text + used, sizeof text - used, " %s",
-                     argv[i][0] == '-' ? argv[i] : basename(argv[i]));
+        if (!starts_with(word, "--benchmark_out"))
+            snprintf(text + used, sizeof text - used, used == 0 ? "%s" : " %s",
+                     used == 0 || word[0] == '-' ? word : basename(word));
     }
     gbench_add_context("command", text);
 }
@@ -170,7 +183,7 @@ int main(int argc, char **argv)
     restart_with_huge_pages(argv);
     for (size_t i = 0; i < COUNT_OF(key_generators); i++)
         plan_add_source(&plan, key_generators[i]);
-    describe_command(argc, argv);
+    describe_command();
     struct command command = {0};
     argc = parse(argc, argv, &command, &plan);
     struct gbench_effort effort = make_plan(&plan, &command);

@@ -26,10 +26,13 @@ candidate_peers = {
   'ck_ht': ['ck_ht.c', [ck_dep, cc.find_library('ck', required: false)]],
   'flat': ['flat.cc', [dependency('absl_flat_hash_map', kwargs: optional)]],
 }
+foreach name, extension : {'btree': '.cc', 'judy': '.c', 'tbb': '.cc'}
+  candidate_peers += {name + '_string': [name + '_string' + extension, candidate_peers[name][1]]}
+endforeach
 
-peer_sources = files('peers/allocators.c', 'peers/hbst.c', 'peers/list.c')
+peer_sources = files('peers/allocators.c', 'peers/hbst.c', 'peers/hbst_bytes.c', 'peers/list.c')
 peer_deps = []
-peer_names = ['hbst', 'binary']
+peer_names = ['hbst', 'binary', 'hbst_bytes']
 # scripts/bench builds it there, from the project's history.
 released_library = meson.project_build_root() / 'released/build/src/libhbst.so'
 bench_args += '-DRELEASED_LIBRARY="@0@"'.format(released_library)
@@ -79,6 +82,7 @@ harness = static_library(
   'modes.c',
   'plan.c',
   'stages.c',
+  'string_file.c',
   'system.c',
   'worker.c',
   'workloads/crew.c',

@@ -9,6 +9,7 @@
 #define SHAPES "hbst,binary"
 #define INDEXES SHAPES ",tbb,cds,btree,judy,rbtree,bst,lfht,ck_ht,flat"
 #define HEAPS "hbst,jemalloc,jemalloc_huge,mimalloc,mimalloc_huge"
+#define STRING_INDEXES "hbst_bytes,btree_string,judy_string,tbb_string"
 #define LEADERS "hbst,btree,judy,flat"
 #define CONCURRENT "hbst,tbb,cds,btree,judy,lfht,ck_ht"
 #define FAIR "random,dense,timestamp,files"
@@ -64,6 +65,13 @@ static const struct selection heap[] = {
     {0},
 };
 
+static const struct selection strings[] = {
+    {"insert,memory,get", STRING_INDEXES, "files", "1M", "1"},
+    {"floor,scan", "hbst_bytes,btree_string", "files", "1M", "1"},
+    {"ycsb_a", "hbst_bytes,tbb_string", "files", "1M", "2"},
+    {0},
+};
+
 static const struct selection huge[] = {
     {"insert,memory,get,get_many,scan", LEADERS, "random", "100M", "1"},
     {0},
@@ -81,7 +89,7 @@ const struct mode *mode_named(const char *name)
     static const struct mode modes[] = {
         {"quick", {0.05, 5}, quick}, {"targets", {0.05, 11}, targets}, {"life", {0.05, 5}, life},
         {"full", {0.05, 7}, full},   {"huge", {0.1, 11}, huge},        {"smoke", {1e-4, 2}, smoke},
-        {"heap", {0.05, 11}, heap},
+        {"heap", {0.05, 11}, heap},  {"strings", {0.05, 7}, strings},
     };
     for (size_t i = 0; i < COUNT_OF(modes); i++)
         if (strcmp(modes[i].name, name) == 0)

@@ -96,12 +96,23 @@ void plan_add_source(struct plan *plan, struct key_source source)
     plan->sources[plan->source_count++] = source;
 }
 
+/* No new strings can be drawn, so a workload on them must make do with those of the set. */
+static bool keys_suit(const struct key_source *source, const struct workload *workload,
+                      const struct peer *peer)
+{
+    if (source->strings == NULL)
+        return !(peer->abilities & CAN_STRINGS);
+    return (peer->abilities & source->needs) == source->needs && workload->mix.other != OP_INSERT;
+}
+
 static void add_variants(struct plan *plan, struct benchmark benchmark, const struct numbers *sizes,
                          const struct numbers *threads)
 {
     struct trial *trial = &benchmark.trial;
     const struct key_source *source = benchmark.source;
     if (!source->generate && (trial->workload->traits & TRAIT_KEYLESS))
+        return;
+    if (!keys_suit(source, trial->workload, peers[benchmark.peer]))
         return;
     for (size_t i = 0; i < sizes->count * threads->count; i++) {
         trial->size = source->generate ? sizes->values[i / threads->count] : source->file_count;

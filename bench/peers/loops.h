@@ -110,6 +110,9 @@ SPECIALIZED void loop(peer_index *index, enum op_kind batch_kind, struct locks *
     for (size_t i = 0; i < batch.count; i++) {
         const enum op_kind kind =
             batch_kind == OP_MIXED ? (enum op_kind)batch.ops[i].kind : batch_kind;
+#if PEER_CAN & CAN_STRINGS
+        prefetch_string(batch.keys[i + STRINGS_AHEAD < batch.count ? i + STRINGS_AHEAD : i]);
+#endif
         if (locks)
             lock(locks, kind >= OP_INSERT);
         wrong += !apply(index, kind, &batch, i, &pops);

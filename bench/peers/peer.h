@@ -21,6 +21,8 @@ extern "C" {
 #define CAN_GET_MANY 0x040U
 #define CAN_COMPACT 0x080U /* and count the bytes of its nodes */
 #define CAN_BALANCE 0x100U /* rising keys do not take quadratic time */
+#define CAN_STRINGS 0x200U /* in place of integers */
+#define CAN_ZERO_BYTES 0x400U
 #define CAN_AS_MAP (CAN_REMOVE | CAN_REMOVE_SHARED | CAN_BALANCE)
 #define CAN_AS_ORDERED_MAP (CAN_AS_MAP | CAN_FLOOR | CAN_SCAN | CAN_POP | CAN_LOAD)
 

@@ -4,36 +4,17 @@
  * oneTBB's concurrent skip list. It cannot step backward for a floor. It erases only at rest, and
  * in time linear in the key's rank, so it is asked to erase only its first key.
  */
-#define TBB_PREVIEW_MEMORY_POOL 1
 #include "iterators.hh"
-#include "system.h"
+#include "tbb_pool.hh"
 
 #include <atomic>
 #include <oneapi/tbb/concurrent_map.h>
-#include <oneapi/tbb/memory_pool.h>
 
 #define PEER_CAN (CAN_SCAN | CAN_POP | CAN_BALANCE)
 #define PEER_WANTS 0U
 
 namespace
 {
-
-/* TBB's allocator never calls madvise, so it gets its huge pages as a pool over this source. */
-struct huge_page_source {
-    struct value_type {
-        char bytes[HUGE_PAGE_BYTES];
-    };
-
-    static value_type *allocate(size_t pages)
-    {
-        return static_cast<value_type *>(map_array(pages, sizeof(value_type)));
-    }
-
-    static void deallocate(value_type *first, size_t pages)
-    {
-        unmap_array(first, pages, sizeof(value_type));
-    }
-};
 
 using pool_allocator = tbb::memory_pool_allocator<std::pair<const uint64_t, std::atomic<uint64_t>>>;
 using peer_index =

@@ -45,6 +45,11 @@ def target_table(results):
     return tables.tidy(targets.rows(results, key_sets, "**{} ✗**"))
 
 
+def string_table(results):
+    key_sets = results.key_sets(peer="hbst_bytes")
+    return tables.tidy(targets.rows(results, key_sets, "**{} ✗**", targets.STRING_TARGETS))
+
+
 def update(results, docs):
     try:
         from . import charts
@@ -68,6 +73,7 @@ def update(results, docs):
         "headline": [chart(charts.lookups, "Lookups a second, by index and key set")],
         "machine": [machine(results)],
         "targets": [table(target_table)],
+        "strings": [table(string_table)],
         "defeats": [table(tables.defeats)],
         "lookups": [chart(charts.sizes, "Time per get and insert, by size"), table(tables.lookups)],
         "operations": [table(tables.operations)],

@@ -28,7 +28,13 @@ HEAPS = {
     "mimalloc_huge": "hbst on mimalloc, huge pages",
 }
 INDEXES = [peer for peer in PEERS if peer != "released"]
-PEERS |= HEAPS
+STRING_PEERS = {
+    "hbst_bytes": "hbst",
+    "btree_string": "absl::btree_map",
+    "judy_string": "JudySL",
+    "tbb_string": "tbb::concurrent_map",
+}
+PEERS |= HEAPS | STRING_PEERS
 SHAPES = ["hbst", "binary"]
 UNORDERED = ["lfht", "ck_ht", "flat"]
 NAME = re.compile(r"(\w+)/([^/]+)/(\d+)/(\w+)/threads:(\d+)")

@@ -87,20 +87,48 @@ TARGETS = [
 ]
 
 
+def of_strings(workload, label, peer, bound, threads=1):
+    sides = (workload, "hbst_bytes", threads), (workload, peer, threads)
+    return Target(f"{label} against {PEERS[peer]}", faster(*sides), bound)
+
+
+def string_figure(workload, name):
+    return lambda results, keys, size: results.get(Case(workload, keys, size, "hbst_bytes"), name)
+
+
+def string_overhead(results, keys, size):
+    case = Case("memory", keys, size, "hbst_bytes")
+    return results.get(case) and results.get(case, "bytes_per_key") - results.get(case, "key_size")
+
+
+STRING_TARGETS = [
+    of_strings("get", "get", "btree_string", 2.5),
+    of_strings("get", "get", "judy_string", 1.3),
+    of_strings("get", "get", "tbb_string", 5),
+    of_strings("insert", "shuffled insert", "btree_string", 1),
+    of_strings("scan", "walk of 100", "btree_string", 1),
+    of_strings("floor", "floor", "btree_string", 1.5),
+    of_strings("ycsb_a", "half get, half put, 2 threads,", "tbb_string", 4, threads=2),
+    Target("bytes per key in nodes, less the key's", string_overhead, 28, at_most=True),
+    Target("bytes in a key", string_figure("memory", "key_size"), None),
+    Target("ns per get", string_figure("get", "ns"), None),
+]
+
+
 def cell(target, results, keys, size, miss_format):
     value = target.measure(results, keys, size)
     if value is None:
         return ""
     bound = target.small_bound if target.small_bound and size < LARGE else target.bound
-    met = value <= bound if target.at_most else value >= bound
+    met = bound is None or (value <= bound if target.at_most else value >= bound)
     return figure(value) if met else miss_format.format(figure(value))
 
 
-def rows(results, key_sets, miss_format):
+def rows(results, key_sets, miss_format, targets=TARGETS):
     """The table of targets, heading first, with a column for each key set."""
     table = [["", "target"] + [key_set_name(*key_set) for key_set in key_sets]]
-    for target in TARGETS:
-        bound = f"{'≤' if target.at_most else '≥'} {target.bound}"
+    for target in targets:
+        bound = f"{'≤' if target.at_most else '≥'} {target.bound}" if target.bound else ""
         if target.small_bound:
             bound += f" ({target.small_bound} under 1M)"
         cells = [cell(target, results, *key_set, miss_format) for key_set in key_sets]

@@ -3,7 +3,7 @@
 import textwrap
 
 from . import tables, targets
-from .results import Case, figure, key_set_name
+from .results import STRING_PEERS, Case, figure, key_set_name
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 
@@ -22,7 +22,8 @@ def comparison(results, ours):
     for peer in results.values("peer"):
         theirs = ours._replace(peer=peer)
         if results.get(theirs):
-            ratio = peer != "hbst" and results.speedup(ours, theirs)
+            ours = ours._replace(peer="hbst_bytes" if peer in STRING_PEERS else "hbst")
+            ratio = peer != ours.peer and results.speedup(ours, theirs)
             cell = f"{peer} {figure(results.get(theirs))}" + (
                 f" ({figure(ratio)}x)" if ratio else ""
             )
@@ -50,6 +51,7 @@ def summary(results):
         tables.shrinking(results),
         tables.heaps(results),
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}")),
+        tables.tidy(targets.rows(results, results.key_sets(), "MISS {}", targets.STRING_TARGETS)),
     ]
     parts = ["\n".join([heading] + lines)] if lines else []
     return "\n\n".join(parts + [aligned(table) for table in found if table])

@@ -52,6 +52,39 @@ class Test(unittest.TestCase):
         report = run(sys.executable, ROOT / "scripts/bench-report", "--print", out)
         self.assertIn("get_many of 64 against get", report.stdout, report.stderr)
 
+    def test_every_peer_is_right_on_strings(self):
+        words = "".join(f"{'é' * (key % 5)}{key}\n" for key in KEYS)
+        for option, content, peers in (
+            ("--strings", words, {"hbst_bytes", "btree_string", "judy_string", "tbb_string"}),
+            ("--hex", "".join(f"{key:016x}\n" for key in KEYS), {"hbst_bytes", "tbb_string"}),
+        ):
+            with self.subTest(option):
+                out = self.directory / "out.json"
+                arguments = (f"{option}={self.write(content)}", f"--benchmark_out={out}")
+                result = run(BENCH, "smoke", "--keys=files", *arguments)
+                self.assertEqual(result.returncode, 0, result.stderr)
+                offered = run(BENCH, "--peers=none").stderr.split("all,")[1].strip().split(",")
+                entries = json.loads(out.read_text())["benchmarks"]
+                ran = {entry["run_name"].split("/")[3] for entry in entries}
+                self.assertLessEqual(peers.intersection(offered), ran)
+                report = run(sys.executable, ROOT / "scripts/bench-report", "--print", out)
+                self.assertIn("bytes in a key", report.stdout, report.stderr)
+
+    def test_string_files_are_read_or_refused_with_the_cause(self):
+        for option, content, message in (
+            ("--strings", LINES + LINES, "200 strings of 5.4 bytes on average, 200 repeats"),
+            ("--strings", "\ufeff" + LINES.replace("\n", "\r\n\r\n"), "200 strings of 5.4 bytes"),
+            ("--strings", LINES.replace("\n", "\r"), "200 strings of 5.4 bytes"),
+            ("--strings", ("\ufeff" + LINES).encode("utf-16-le"), "save it as UTF-8"),
+            ("--strings", LINES + "x" * 65536, ":201: the key has over 65535 bytes"),
+            ("--strings", "a\nb\n", "2 distinct keys"),
+            ("--hex", "00ff\n0g\n", ":2: not pairs of hexadecimal digits"),
+            ("--hex", "00ff\n123\n", ":2: not pairs of hexadecimal digits"),
+        ):
+            with self.subTest(message):
+                result = run(BENCH, "--benchmark_list_tests", f"{option}={self.write(content)}")
+                self.assertIn(message, result.stderr)
+
     def test_wrong_answers_are_caught(self):
         for fault, workload in dict(
             get="get", put="ycsb_a", remove="churn", floor="floor", scan="scan", pop="pop"

@@ -2,6 +2,7 @@
 
 /* Filling an index, and what it then weighs. */
 #include "latency.h"
+#include "peers/string_keys.h"
 #include "subject.h"
 
 /*
@@ -81,6 +82,14 @@ void measure_load(struct subject *subject, const struct trial *trial, struct out
     unmap_array(entries, set->count, sizeof *entries);
 }
 
+static double mean_string_size(const struct key_set *set)
+{
+    size_t bytes = 0;
+    for (size_t i = 0; i < set->count; i++)
+        bytes += string_of(set->sorted[i]).size;
+    return (double)bytes / (double)set->count;
+}
+
 void measure_memory(struct subject *subject, const struct trial *trial, struct outcome *outcome)
 {
     (void)trial;
@@ -92,6 +101,8 @@ void measure_memory(struct subject *subject, const struct trial *trial, struct o
     outcome_add(outcome, residence.bytes / keys, "resident_per_key");
     outcome_add(outcome, residence.bytes > 0 ? residence.huge_bytes / residence.bytes : 0,
                 "huge_share");
+    if (subject->keys->has_strings)
+        outcome_add(outcome, mean_string_size(subject->keys), "key_size");
     if (subject->peer->node_bytes)
         outcome_add(outcome, (double)subject->peer->node_bytes(subject->index) / keys,
                     "bytes_per_key");

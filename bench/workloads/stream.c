@@ -2,6 +2,7 @@
 
 #include "stream.h"
 
+#include "peers/string_keys.h"
 #include "random.h"
 #include "subject.h"
 
@@ -123,10 +124,14 @@ static uint64_t draw(struct stream *stream, const struct round *round, size_t i,
     case OP_FLOOR:
         position = draw_position(stream, round, 2);
         op->expected = set->sorted[position];
+        if (set->has_strings)
+            return string_after(op->expected);
         return op->expected + random_below(&stream->random, key_set_gap(set, position) + 1);
     case OP_CEILING:
         position = draw_position(stream, round, 2);
         op->expected = set->sorted[position + 1];
+        if (set->has_strings)
+            return string_after(set->sorted[position]);
         return op->expected - random_below(&stream->random, key_set_gap(set, position) + 1);
     case OP_SCAN:
         position = draw_position(stream, round, SCAN_ENTRIES);
