@@ -127,8 +127,10 @@ TEST(the_hooks_work_through_pthread_atfork)
 }
 
 #if !SANITIZED
+enum { DOOMED_TREES = 2000 };
+
 struct doomed_trees {
-    struct hbst *trees[2000];
+    struct hbst *trees[DOOMED_TREES];
     atomic_bool may_begin;
 };
 
@@ -137,7 +139,7 @@ static void *destroy_all_later(void *argument)
     struct doomed_trees *doomed = argument;
     while (!doomed->may_begin)
         continue;
-    for (size_t i = 0; i < LENGTH(doomed->trees); i++)
+    for (size_t i = 0; i < DOOMED_TREES; i++)
         REQUIRE(hbst_destroy_later(doomed->trees[i]) == 0);
     return NULL;
 }
@@ -146,7 +148,7 @@ TEST(a_child_does_not_wait_for_a_destruction_that_another_thread_was_asking_for)
 {
     static struct doomed_trees doomed;
     for (unsigned round = 0; round < 50; round++) {
-        for (size_t i = 0; i < LENGTH(doomed.trees); i++)
+        for (size_t i = 0; i < DOOMED_TREES; i++)
             doomed.trees[i] = make_tree(f);
         doomed.may_begin = false;
         const pthread_t destroyer = start_thread(destroy_all_later, &doomed);

@@ -141,3 +141,58 @@ TEST_ON(KIND_BYTES, a_window_of_rising_keys_stays_small)
             assert_in_range(stats_of(f->tree).bytes, 0, 100 * 1000);
     }
 }
+
+static uint8_t long_key[HBST_MAX_KEY_SIZE];
+
+TEST_ON(KIND_BYTES, removed_long_keys_do_not_stay_among_short_ones)
+{
+    enum { GROUPS = 500, LONG = 4000 };
+    for (int step = 0; step < 4; step++) {
+        for (size_t group = 0; group < GROUPS; group++) {
+            memcpy(long_key, (uint8_t[]){(uint8_t)(group >> 8), (uint8_t)group, step % 3 & 3}, 3);
+            const size_t size = step % 3 == 0 ? LONG : 3;
+            REQUIRE((step < 3 ? hbst_bytes_insert(f->tree, long_key, size, NULL, NULL)
+                              : hbst_bytes_remove(f->tree, long_key, size, NULL)) == 0);
+        }
+    }
+    assert_in_range(stats_of(f->tree).bytes, 0, 2 * GROUPS * 200);
+}
+
+TEST_ON(KIND_BYTES, a_short_key_comes_and_goes_with_no_copy_of_a_long_neighbour)
+{
+    use_heap(f);
+    assert_int_equal(hbst_bytes_insert(f->tree, long_key, sizeof long_key, NULL, NULL), 0);
+    f->heap.capacity = f->heap.bytes + 1000;
+    assert_int_equal(hbst_bytes_insert(f->tree, "z", 1, NULL, NULL), 0);
+    assert_int_equal(hbst_bytes_remove(f->tree, "z", 1, NULL), 0);
+    assert_int_equal(stats_of(f->tree).nodes, 1);
+}
+
+struct race {
+    struct hbst *tree;
+    atomic_bool has_answered;
+};
+
+static void look_or_churn(size_t index, void *context)
+{
+    struct race *race = context;
+    for (unsigned i = 0; index == 0 && i < SCALED(200); i++)
+        REQUIRE(hbst_bytes_ceiling(race->tree, "", 1, NULL));
+    race->has_answered |= index == 0;
+    for (size_t rounds = 0; !race->has_answered; rounds++)
+        REQUIRE(rounds < 20000000 && hbst_bytes_insert(race->tree, "y1", 2, NULL, NULL) == 0 &&
+                hbst_bytes_remove(race->tree, "y1", 2, NULL) == 0);
+}
+
+TEST_ON(KIND_BYTES, removals_elsewhere_do_not_hold_up_a_neighbour_in_a_deep_tree)
+{
+    memset(long_key, 0, sizeof long_key);
+    for (size_t size = 65; size < sizeof long_key; size += 65) {
+        long_key[size - 1] = 1;
+        REQUIRE(hbst_bytes_insert(f->tree, long_key, size, NULL, NULL) == 0);
+        long_key[size - 1] = 0;
+    }
+    for (char key[] = "y0"; key[1] <= '4'; key[1] += 2)
+        REQUIRE(hbst_bytes_insert(f->tree, key, 2, NULL, NULL) == 0);
+    run_threads(2, look_or_churn, &(struct race){.tree = f->tree});
+}

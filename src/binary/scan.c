@@ -105,8 +105,8 @@ void hbst_binary_scan(const struct hbst *tree, struct scan *scan)
 bool hbst_binary_nearest(const struct hbst *tree, const struct range *range,
                          struct hbst_entry *entry)
 {
-    struct notes notes;
-    struct witness witness = {.notes = &notes};
+    NOTES(MAX_WORDS) notes;
+    struct witness witness = WITNESS_IN(notes);
     struct hbst_entry nearest;
     struct scan scan;
     do {

@@ -55,7 +55,8 @@ static void join(struct change *change, struct part *lesser, struct part *greate
 static link_t build(struct change *change, const struct entry *entries, size_t count,
                     struct records *stack)
 {
-    struct part *top = NULL;
+    struct part *top = stack->items;
+    ASSUME(count > 0);
     for (size_t i = 0; i < count; i++) {
         change->failed = change->failed || !records_reserve(stack, sizeof *top);
         if (change->failed)

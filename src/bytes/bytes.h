@@ -29,9 +29,12 @@ bool hbst_bytes_match_prefix(const struct hbst *tree, const struct key *key, str
 static inline bool removal_may_tidy(const struct hbst *tree, const struct update *update,
                                     link_t bucket, size_t keys)
 {
+    if (keys == 0 || is_short_of_memory(tree))
+        return true;
     /* What pops have begun to drain they are likely to finish. */
-    return keys == 0 || is_short_of_memory(tree) ||
-           (!update->no_tombstone && 2 * keys <= text_of(bucket).count);
+    const struct text text = text_of(bucket);
+    return update->pop == NO_POP &&
+           (2 * keys <= text.count || update->subject->key.size - text.prefix_size > CACHE_LINE);
 }
 
 /* Drops, merges or shrinks the bucket that key leads to, as is due. Returns DONE or NO_MEMORY. */

@@ -24,7 +24,7 @@ static ALWAYS_INLINE void probe_init(struct probe *probe, const struct key *key)
 struct finder {
     /* The index of the link that a key's bits lead to. */
     size_t (*choose)(link_t comb, const struct probe *probe);
-    /* The bucket that they lead to, already prefetched; or an empty link. */
+    /* The bucket that they lead to, already prefetched; or an empty link if key is absent. */
     link_t (*find_bucket)(const struct hbst *tree, const struct key *key);
     /* As text_read, with the best vectors. */
     uint64_t (*read)(link_t bucket, struct hbst_entry *entries);

@@ -82,7 +82,9 @@ cut_t hbst_key_cut(const struct key *a, const struct key *b, size_t shared);
 /* How many bytes two keys share at their start. */
 static inline uint32_t key_shared_size(const struct key *a, const struct key *b)
 {
-    return MIN(cut_offset(hbst_key_cut(a, b, 0)), a->size);
+    const uint32_t known = a->head == b->head ? MIN(a->head_size, b->head_size) : 0;
+    const uint32_t offset = cut_offset(hbst_key_cut(a, b, known));
+    return MIN(offset, a->size);
 }
 
 /* As memcmp. */

@@ -13,6 +13,8 @@ static ALWAYS_INLINE link_t descend(const struct hbst *tree, const struct key *k
     probe_init(&probe, key);
     link_t link = link_load(&tree->root);
     while (link_is_comb(link)) {
+        if (UNLIKELY(comb_of(link)->base > key->size)) /* all keys below are longer */
+            return LINK_EMPTY;
         prefetch_block((uintptr_t)comb_of(link)->links, MAX_COMB_LINKS * sizeof(link_t));
         link = link_load(&comb_of(link)->links[choose(link, &probe)]);
     }

@@ -54,18 +54,39 @@ static bool search_between_removals(const struct hbst *tree, search_fn *search,
     }
 }
 
+/* Returns false if the witness has too little room. */
+static bool search_until_proved(const struct hbst *tree, search_fn *search, const void *question,
+                                struct witness *witness, struct match *match, bool *found)
+{
+    do {
+        *found = search(tree, question, witness, match);
+        if (UNLIKELY(!witness_is_complete(witness)))
+            return false;
+    } while (UNLIKELY(!witness_holds(witness))); /* the call takes effect here */
+    return true;
+}
+
+/* Any removal at all restarts the last resort, so a deep tree first gets notes of 96 KiB. */
+static NOINLINE bool search_deep_tree(const struct hbst *tree, search_fn *search,
+                                      const void *question, struct match *match)
+{
+    NOTES(TUNED(4096, MAX_WORDS)) notes;
+    struct witness witness = WITNESS_IN(notes);
+    bool found;
+    return search_until_proved(tree, search, question, &witness, match, &found)
+               ? found
+               : search_between_removals(tree, search, question, &witness, match);
+}
+
 bool hbst_search_at_one_instant(const struct hbst *tree, search_fn *search, const void *question,
                                 struct match *match)
 {
-    struct notes notes;
-    for (;;) {
-        struct witness witness = {.notes = &notes};
-        const bool found = search(tree, question, &witness, match);
-        if (UNLIKELY(!witness_is_complete(&witness)))
-            return search_between_removals(tree, search, question, &witness, match);
-        if (LIKELY(witness_holds(&witness))) /* the call takes effect here */
-            return found;
-    }
+    NOTES(MAX_WORDS) notes;
+    struct witness witness = WITNESS_IN(notes);
+    bool found;
+    return LIKELY(search_until_proved(tree, search, question, &witness, match, &found))
+               ? found
+               : search_deep_tree(tree, search, question, match);
 }
 
 static bool search_course(const struct hbst *tree, const void *question, struct witness *witness,

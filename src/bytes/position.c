@@ -32,7 +32,7 @@ static ALWAYS_INLINE uint64_t suffix_lead(const struct text *text, size_t index)
 static uint32_t count_before(const struct text *text, const struct bound *bound)
 {
     const struct key *key = &bound->key;
-    const struct key prefix = key_of(text->prefix, text->prefix_size);
+    const struct key prefix = {text->prefix, text->suffixes, text->prefix_size, text->prefix_size};
     if (UNLIKELY(!has_prefix_of_text(key, text))) {
         const cut_t parting = hbst_key_cut(key, &prefix, 0);
         if (cut_offset(parting) < prefix.size)

@@ -68,7 +68,7 @@ static bool search_way(const struct hbst *tree, const void *question, struct wit
     const struct probe *probe = question;
     for (uint32_t longest = probe->key.size, shared;; longest = shared) {
         bool found = false;
-        link_t link = witness_root(witness, tree);
+        link_t link = witness_begin(witness, tree);
         while (link_is_comb(link)) {
             const size_t index = tree->finder->choose(link, probe);
             witness_retreats(witness, node_retreats(link));

@@ -5,7 +5,8 @@
 #include "bytes/bytes.h"
 #include "bytes/walk.h"
 
-/* A search notes all that it reads. By itself it is as good as a scan, and with its notes, exact.
+/* A search begins the witness, and notes all that it reads. By itself it is as good as a scan, and
+ * with its notes, exact.
  */
 typedef bool search_fn(const struct hbst *tree, const void *question, struct witness *witness,
                        struct match *match);

@@ -43,7 +43,7 @@ size_t hbst_text_consume(struct change *change, link_t link, struct entry *entri
 
 struct layout hbst_text_lay_out(const struct entry *entries, size_t count, size_t room)
 {
-    if (count > BUCKET_KEYS)
+    if (count == 0 || count > BUCKET_KEYS)
         return (struct layout){0};
     const uint32_t prefix_size = key_shared_size(&entries[0].key, &entries[count - 1].key);
     size_t suffix_bytes = 0;

@@ -204,7 +204,7 @@ static inline bool text_can_hold(size_t keys, size_t suffix_bytes)
     return keys <= BUCKET_KEYS && suffix_bytes <= MAX_SUFFIX_BYTES;
 }
 
-/* How a bucket would hold one or more sorted entries. The size is 0 if none can. */
+/* How a bucket would hold sorted entries. The size is 0 if none can, or there are none. */
 struct layout {
     uint32_t prefix_size, margin;
     unsigned format;

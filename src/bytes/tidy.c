@@ -72,8 +72,7 @@ static bool plan_merge(struct change *change, const struct trail *trail, enum fi
         count += hbst_text_consume(change, row->links[i], entries + count);
         size += text_block(row->links[i]).size;
     }
-    const struct layout layout =
-        count == 0 ? (struct layout){0} : hbst_text_lay_out(entries, count, 0);
+    const struct layout layout = hbst_text_lay_out(entries, count, 0);
     if (layout.size == 0 || layout.size > size)
         return false;
     row->links[first] = hbst_text_make(change, entries, count, layout);
@@ -85,9 +84,11 @@ static bool is_oversized(const struct hbst *tree, link_t bucket, size_t keys, si
                          enum fit fit)
 {
     const struct text text = text_of(bucket);
-    if (least_size < text_block(bucket).size && (fit == FIT_TIGHT || is_short_of_memory(tree)))
+    const size_t size = text_block(bucket).size;
+    if (least_size < size && (fit == FIT_TIGHT || is_short_of_memory(tree)))
         return true;
-    return fit == FIT_TIGHT ? keys < hbst_text_written(&text) : 2 * keys <= text.count;
+    return fit == FIT_TIGHT ? keys < hbst_text_written(&text)
+                            : 2 * keys <= text.count || 2 * least_size <= size;
 }
 
 /* Replaces the bucket that ends the trail by the smallest that holds its keys, if that is due. */
@@ -96,8 +97,7 @@ static enum outcome tighten(struct change *change, const struct trail *trail, en
     const link_t bucket = trail->steps[trail->last].link;
     struct entry entries[BUCKET_KEYS];
     const size_t count = hbst_text_consume(change, bucket, entries);
-    const struct layout layout =
-        count == 0 ? (struct layout){0} : hbst_text_lay_out(entries, count, 0);
+    const struct layout layout = hbst_text_lay_out(entries, count, 0);
     if (count > 0 && is_oversized(change->writer->tree, bucket, count, layout.size, fit))
         return hbst_graft(change, trail, trail->last,
                           hbst_text_make(change, entries, count, layout));

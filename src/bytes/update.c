@@ -16,6 +16,18 @@ static link_t make_lone_bucket(struct change *change, const struct update *updat
     return hbst_bytes_build(change, &entry, 1);
 }
 
+/* For a key that parts from those of a node before they part from each other. The node moves down.
+ */
+static enum outcome fork_above(struct change *change, const struct trail *trail, size_t level,
+                               cut_t parting, const struct update *update)
+{
+    const bool is_greater = key_bit(&update->subject->key, parting);
+    struct row pair;
+    row_of_one(&pair, link_child(trail->steps[level].link));
+    hbst_row_insert(&pair, is_greater, make_lone_bucket(change, update), parting, is_greater);
+    return hbst_graft_pair(change, trail, level, &pair);
+}
+
 /* For a key that parts from the keys at the end of its trail before the last cut on the way. */
 static enum outcome add_fork(struct change *change, const struct trail *trail, cut_t parting,
                              const struct update *update)
@@ -24,19 +36,15 @@ static enum outcome add_fork(struct change *change, const struct trail *trail, c
     size_t level = 1;
     while (comb_cut_above(trail_holder(trail, level), trail_index(trail, level)) < parting)
         level++;
-    const link_t comb = trail_holder(trail, level), bucket = make_lone_bucket(change, update);
-    const size_t place = comb_place(comb, trail_index(trail, level), key, parting);
-    const bool is_greater = key_bit(key, parting);
+    const link_t comb = trail_holder(trail, level);
+    if (!comb_can_take(comb, parting))
+        return fork_above(change, trail, level - 1, parting, update);
 
     struct row row;
-    if (comb_can_take(comb, parting)) {
-        hbst_row_consume(change, comb, &row);
-        hbst_row_insert(&row, place, bucket, parting, is_greater);
-        return hbst_graft_grown(change, trail, level - 1, &row);
-    }
-    row_of_one(&row, link_child(comb));
-    hbst_row_insert(&row, is_greater, bucket, parting, is_greater);
-    return hbst_graft_pair(change, trail, level - 1, &row);
+    hbst_row_consume(change, comb, &row);
+    hbst_row_insert(&row, comb_place(comb, trail_index(trail, level), key, parting),
+                    make_lone_bucket(change, update), parting, key_bit(key, parting));
+    return hbst_graft_grown(change, trail, level - 1, &row);
 }
 
 enum growth { NO_GROWTH, GROWS_AT_AN_END, GROWS_INSIDE };
@@ -131,17 +139,11 @@ static enum outcome replace_bucket(struct change *change, const struct trail *tr
     return outcome;
 }
 
-/* Where a key parts from those at the end of its trail, or NO_CUT if it belongs in their bucket. */
-static cut_t parting_above_bucket(const struct trail *trail, const struct key *key)
+/* Whether a key parts from a text so early that they could never share a bucket. */
+static bool parts_too_early(const struct text *text, cut_t parting)
 {
-    if (trail->last == 0)
-        return NO_CUT;
-    const struct text text = text_of(trail->steps[trail->last].link);
-    const struct key reference = text_key(&text, 0);
-    const cut_t parting = hbst_key_cut(key, &reference, 0);
-    const cut_t deepest =
-        comb_cut_above(trail_holder(trail, trail->last), trail_index(trail, trail->last));
-    return parting < deepest ? parting : NO_CUT;
+    return cut_offset(parting) < text->prefix_size &&
+           (text->prefix_size - cut_offset(parting)) * text->count > MAX_SUFFIX_BYTES;
 }
 
 static enum outcome update_by_copy(struct writer *writer, const struct trail *trail,
@@ -155,10 +157,18 @@ static enum outcome update_by_copy(struct writer *writer, const struct trail *tr
                    ? DONE
                    : hbst_graft(&change, trail, 0, make_lone_bucket(&change, update));
 
-    const cut_t parting = parting_above_bucket(trail, &update->subject->key);
-    if (parting == NO_CUT)
+    const struct text text = text_of(bucket);
+    const struct key reference = text_key(&text, 0);
+    const cut_t parting = hbst_key_cut(&update->subject->key, &reference, 0);
+    const size_t last = trail->last;
+    const bool parts_above =
+        last > 0 && parting < comb_cut_above(trail_holder(trail, last), trail_index(trail, last));
+    if (!parts_above && !parts_too_early(&text, parting))
         return replace_bucket(&change, trail, update);
-    return update_absent(update) == ACTION_NONE ? DONE : add_fork(&change, trail, parting, update);
+    if (update_absent(update) == ACTION_NONE)
+        return DONE;
+    return parts_above ? add_fork(&change, trail, parting, update)
+                       : fork_above(&change, trail, last, parting, update);
 }
 
 /* For a key that is not among those live in the state of its bucket. */

@@ -1,9 +1,12 @@
 #include "bytes/walk.h"
 
+/* Until the walk has passed a bucket, what a wrong guess has noted is of no use. */
 static link_t load_root(const struct walk *walk)
 {
-    return walk->witness != NULL ? witness_root(walk->witness, walk->tree)
-                                 : link_load(&walk->tree->root);
+    if (walk->witness == NULL)
+        return link_load(&walk->tree->root);
+    return link_is_empty(walk->latest) ? witness_begin(walk->witness, walk->tree)
+                                       : witness_root(walk->witness, walk->tree);
 }
 
 static void enter(const struct walk *walk, link_t comb)

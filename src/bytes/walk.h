@@ -59,6 +59,7 @@ static inline void walk_init(struct walk *walk, const struct hbst *tree,
     walk->course = *course;
     walk->witness = witness;
     walk->phase = WALK_SEEKS;
+    walk->latest = LINK_EMPTY;
 }
 
 /* Returns false once there are no more. */

@@ -40,9 +40,32 @@ void hbst_change_claim(struct change *change, struct claim claim)
         ((struct claim *)change->claims.items)[change->claims.count++] = claim;
 }
 
+static bool makes_nodes(const struct change *change)
+{
+    return change->made.count > 0;
+}
+
+/* A change that took no memory proves none to be had, so it must not freeze a key that came late.
+ */
+static bool freeze_claims_if_unchanged(const struct change *change)
+{
+    const struct claim *claims = change->claims.items;
+    for (size_t i = 0; i < change->claims.count; i++) {
+        const uint64_t frozen = claims[i].seen | claims[i].frozen_bit;
+        uint64_t seen = claims[i].seen;
+        /* Pairs with each CAS on the word, as word_freeze does. */
+        TEST_STEP();
+        if (!atomic_compare_exchange_strong(claims[i].word, &seen, frozen) && seen != frozen)
+            return false;
+    }
+    return true;
+}
+
 /* Freezes them all even after a mismatch, so that the next attempt has nothing to lose to. */
 static bool freeze_claims(const struct change *change)
 {
+    if (!makes_nodes(change))
+        return !change->is_stale && freeze_claims_if_unchanged(change);
     const struct claim *claims = change->claims.items;
     bool unchanged = true;
     for (size_t i = 0; i < change->claims.count; i++) {
@@ -103,7 +126,7 @@ enum outcome hbst_change_commit(struct change *change, const struct step *steps,
         hbst_change_abandon(change);
         return NO_MEMORY;
     }
-    if (change->made.count == 0)
+    if (!makes_nodes(change))
         count_retreat(writer->tree, steps, level);
     /* The change takes effect at the swap. */
     if (!freeze_claims(change) || change->is_stale ||

@@ -26,7 +26,7 @@ static inline _Atomic uint64_t *node_retreats(link_t link)
     return &hbst_retreats[(uintptr_t)link_node(link) / CACHE_LINE % RETREAT_COUNTS].count;
 }
 
-enum { MAX_WORDS = TUNED(256, 8), MAX_COUNTS = MAX_WORDS / 2, MAX_GAPS = TUNED(32, 2) };
+enum { MAX_WORDS = TUNED(256, 8), MAX_GAPS = TUNED(32, 2) };
 
 struct sighting {
     const _Atomic uint64_t *word;
@@ -39,27 +39,34 @@ struct gap {
     size_t length;
 };
 
-struct notes {
-    struct sighting words[MAX_WORDS], counts[MAX_COUNTS];
-    struct gap gaps[MAX_GAPS];
-};
+/* Room for notes of so many words, which is a power of two. */
+#define NOTES(capacity)                                                                            \
+    struct {                                                                                       \
+        struct sighting words[capacity], counts[(capacity) / 2];                                   \
+        struct gap gaps[MAX_GAPS];                                                                 \
+    }
 
 /* How many of each it has noted, even once they have wrapped around. Meant to live in registers. */
 struct witness {
-    struct notes *notes;
-    size_t words, counts, gaps;
+    struct sighting *word_notes, *count_notes;
+    struct gap *gap_notes;
+    size_t capacity, words, counts, gaps;
 };
+
+#define WITNESS_IN(notes)                                                                          \
+    ((struct witness){(notes).words, (notes).counts, (notes).gaps,                                 \
+                      sizeof(notes).words / sizeof *(notes).words, 0, 0, 0})
 
 static ALWAYS_INLINE void witness_word(struct witness *witness, const _Atomic uint64_t *word,
                                        uint64_t seen)
 {
-    witness->notes->words[witness->words++ % MAX_WORDS] = (struct sighting){word, seen};
+    witness->word_notes[witness->words++ & (witness->capacity - 1)] = (struct sighting){word, seen};
 }
 
 static ALWAYS_INLINE void witness_gap(struct witness *witness, const _Atomic link_t *first,
                                       size_t length)
 {
-    witness->notes->gaps[witness->gaps++ % MAX_GAPS] = (struct gap){first, length};
+    witness->gap_notes[witness->gaps++ % MAX_GAPS] = (struct gap){first, length};
 }
 
 /* Comes before the first load of a link that the count covers. */
@@ -67,7 +74,7 @@ static ALWAYS_INLINE void witness_retreats(struct witness *witness, const _Atomi
 {
     /* Pairs with the addition in count_retreat. */
     TEST_STEP();
-    witness->notes->counts[witness->counts++ % MAX_COUNTS] =
+    witness->count_notes[witness->counts++ & (witness->capacity / 2 - 1)] =
         (struct sighting){count, atomic_load(count)};
 }
 
@@ -82,13 +89,13 @@ static ALWAYS_INLINE link_t witness_root(struct witness *witness, const struct h
 /* Forgets all notes, and returns the root. */
 static ALWAYS_INLINE link_t witness_begin(struct witness *witness, const struct hbst *tree)
 {
-    *witness = (struct witness){.notes = witness->notes};
+    witness->words = witness->counts = witness->gaps = 0;
     return witness_root(witness, tree);
 }
 
 static ALWAYS_INLINE bool witness_is_complete(const struct witness *witness)
 {
-    return witness->words <= MAX_WORDS && witness->counts <= MAX_COUNTS &&
+    return witness->words <= witness->capacity && witness->counts <= witness->capacity / 2 &&
            witness->gaps <= MAX_GAPS;
 }
 
@@ -112,9 +119,9 @@ static ALWAYS_INLINE bool gaps_hold(const struct gap *gaps, size_t count)
 /* If so, every word had its value when this began. The counts must come last. */
 static ALWAYS_INLINE bool witness_holds(const struct witness *witness)
 {
-    const struct notes *notes = witness->notes;
-    return sightings_hold(notes->words, witness->words) && gaps_hold(notes->gaps, witness->gaps) &&
-           sightings_hold(notes->counts, witness->counts);
+    return sightings_hold(witness->word_notes, witness->words) &&
+           gaps_hold(witness->gap_notes, witness->gaps) &&
+           sightings_hold(witness->count_notes, witness->counts);
 }
 
 /*

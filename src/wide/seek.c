@@ -49,8 +49,8 @@ static ALWAYS_INLINE bool search(link_t link, uint64_t flip, uint64_t from, stru
 static ALWAYS_INLINE bool seek(const struct hbst *tree, uint64_t flip, uint64_t from,
                                const struct range *range, struct spot *spot)
 {
-    struct notes notes;
-    struct witness witness = {.notes = &notes};
+    NOTES(MAX_WORDS) notes;
+    struct witness witness = WITNESS_IN(notes);
     bool found;
     do {
         found = search(witness_begin(&witness, tree), flip, from, &witness, spot);

@@ -50,24 +50,25 @@ bug neighbour-not-checked schedule wide/nearest.c \
 bug state-not-noted schedule wide/seek.c \
     'witness_word(witness, &bucket_of(link)->state, state);' ''
 bug gaps-not-read-again schedule core/witness.h \
-    'gaps_hold(notes->gaps, witness->gaps)' 'true'
+    'gaps_hold(witness->gap_notes, witness->gaps)' 'true'
 bug binary-link-not-noted schedule binary/scan.c \
     'witness_word(witness, &links[LEFT], left);' ''
 bug empty-link-comes-back schedule core/change.c \
-    'if (change->made.count == 0)' \
-    'if (change->made.count == 0 && (child != 0 || writer->tree->shape == hbst_binary_shape()))'
+    'count_retreat(writer->tree, steps, level);' \
+    'if (child != 0 || writer->tree->shape == hbst_binary_shape()) count_retreat(writer->tree, steps, level);'
 bug binary-link-comes-back schedule binary/scan.c \
     'witness_retreats(witness, node_retreats(link));' ''
 bug fan-comes-back schedule core/change.c \
-    'if (change->made.count == 0)' 'if (change->made.count == 0 && (child == 0 || level == 0))'
+    'count_retreat(writer->tree, steps, level);' \
+    'if (child == 0 || level == 0) count_retreat(writer->tree, steps, level);'
 bug fan-comes-back-to-the-root schedule core/witness.h \
     'witness_retreats(witness, &tree->root_retreats);' ''
 bug state-comes-back schedule wide/in_place.h \
     '|| state_is_saturated(state))' ')'
 bug counts-read-again-too-soon schedule core/witness.h \
-    'return sightings_hold(notes->words, witness->words) &&' \
-    'return sightings_hold(notes->counts, witness->counts) && sightings_hold(notes->words, witness->words) &&
-            gaps_hold(notes->gaps, witness->gaps);
+    'return sightings_hold(witness->word_notes, witness->words) &&' \
+    'return sightings_hold(witness->count_notes, witness->counts) && sightings_hold(witness->word_notes, witness->words) &&
+            gaps_hold(witness->gap_notes, witness->gaps);
      return'
 bug removal-not-announced schedule wide/in_place.h \
     'removal_announce(writer);' ''
@@ -149,7 +150,7 @@ bug stale-trail-copied schedule bytes/graft.c \
 bug frozen-comb-waited-for schedule bytes/graft.c \
     'link_is_frozen(trail->steps[level].link);' 'false;'
 bug blind-search-trusted-by-insert schedule bytes/update.c \
-    'parting < deepest ? parting : NO_CUT' 'parting | deepest | NO_CUT'
+    'last > 0 && parting <' 'false && parting <'
 bug blind-search-trusted-by-walk schedule bytes/walk.c \
     'parting < deepest ? parting : NO_CUT' 'parting | NO_CUT'
 bug first-guess-not-checked schedule bytes/walk.c \
@@ -175,6 +176,8 @@ bug removed-string-released-twice schedule bytes/update.c \
 # What all trees share.
 bug claim-not-checked schedule core/change.c \
     'return unchanged;' 'return unchanged || true;'
+bug late-key-frozen schedule core/change.c \
+    'return !change->is_stale && freeze_claims_if_unchanged(change);' '(void)freeze_claims_if_unchanged;'
 bug stale-merge-committed schedule core/change.c \
     '|| change->is_stale ||' '||'
 bug tombstone-lost-by-new-child schedule core/change.c \

@@ -163,6 +163,17 @@ static void update(struct actor *actor, const struct command *command)
     update_key(actor, command->verb->variant, command->verb->name, command->arguments[0]);
 }
 
+/* For a key that no copy has had cause to freeze. */
+static void remove_without_memory(struct actor *actor, const struct command *command)
+{
+    const size_t calls = actor->log->calls.count;
+    arena_refuse(1);
+    update_key(actor, REMOVE, command->verb->name, command->arguments[0]);
+    arena_refuse(0);
+    if (actor->log->calls.count == calls)
+        fail("a removal needed memory, so a tree on a full allocator could not drain");
+}
+
 static bool begin_walk(struct attempt *attempt, enum call_kind kind, const struct command *command,
                        uint64_t low, uint64_t high)
 {
@@ -336,6 +347,7 @@ const struct verb verbs[] = {
     {"put", update, ONE_NUMBER, PUT, true},
     {"put_back", update, ONE_NUMBER, PUT_BACK, true},
     {"remove", update, ONE_NUMBER, REMOVE, true},
+    {"remove_without_memory", remove_without_memory, ONE_NUMBER, 0, true},
     {"replace_if", update, ONE_NUMBER, REPLACE_IF, true},
     {"remove_if", update, ONE_NUMBER, REMOVE_IF, true},
     {"ceiling", neighbour, ONE_NUMBER, FORWARD, false},

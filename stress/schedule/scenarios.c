@@ -155,6 +155,8 @@ const struct scenario scenarios[] = {
     {"buckets-merge", "insert 0 1 16 17 | remove 1 remove 17 | put 16 insert 18"},
     {"fork-beyond-the-window", "spelling 2 insert 0 1 2 3 | insert 16 20 21 | insert 22 floor 21"},
     {"long-key-splits-a-bucket", "spelling 2 insert 2 3 8 | insert 1 | insert 4 | get 3"},
+    {"bucket-moves-down-and-back",
+     "spelling 2 insert 20 22 | insert 0 remove 0 | insert 21 put 20 | ceiling 0"},
     {"drops-beside-each-other", THREE_LINKS "| remove 64 | remove 16 | remove_range 0 3"},
     {"drop-fails", THREE_LINKS "| refuse 1 remove 64 | remove 16 insert 64"},
     {"walk-forgets-its-way", DEEP_COMBS "| scan 0 max | remove 16 insert 5"},
@@ -181,6 +183,7 @@ const struct scenario scenarios[] = {
     {"stats", ABOUT_TO_WIDEN "| insert 4 | stats"},
 
     /* Too little memory. */
+    {"late-key-can-be-removed", "insert 1 | remove 1 | insert 1 remove_without_memory 1"},
     {"split-fails", "insert 0 1 8 | refuse 2 insert 9 | put 1 remove 8"},
     {"widening-is-put-off", ABOUT_TO_WIDEN "| refuse 4 insert 4 | insert 12"},
     {"widening-fails", ABOUT_TO_WIDEN "| refuse 5 insert 4 | insert 12"},
