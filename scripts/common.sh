@@ -9,6 +9,10 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # What any build of the library needs.
 # shellcheck disable=SC2034
 base_packages=(gcc libc6-dev meson ninja-build pkg-config liburcu-dev libck-dev)
+# shellcheck disable=SC2034
+lint_packages=("${base_packages[@]}" clang clang-format clang-tidy libclang-rt-dev g++ jq shellcheck
+    libcmocka-dev libmicrohttpd-dev libbenchmark-dev libabsl-dev libtbb-dev libjudy-dev libcds-dev
+    libboost-dev)
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi

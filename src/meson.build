@@ -85,7 +85,8 @@ hbst_c_args += cc.get_supported_arguments('-fno-sanitize=alignment')
 hbst_c_args += '-fexceptions'
 hbst_deps = [threads_dep, urcu_dep, ck_dep, cc.find_library('dl', required: false)]
 
-has_avx2_variant = host_machine.cpu_family() == 'x86_64'
+# Under ThreadSanitizer both variants would be the portable code.
+has_avx2_variant = host_machine.cpu_family() == 'x86_64' and get_option('b_sanitize') != 'thread'
 avx2_args = ['-DHBST_AVX2_VARIANT', '-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']
 avx2_objects = []
 if has_avx2_variant
