@@ -25,6 +25,7 @@ hbst_sources = files(
   'binary/update.c',
   'bytes/build.c',
   'bytes/compact.c',
+  'bytes/copy.c',
   'bytes/graft.c',
   'bytes/inspect.c',
   'bytes/key.c',

@@ -40,8 +40,7 @@ static struct string_step read_step(struct reader *reader, const struct strings_
     return step;
 }
 
-/* A short key is put up to 64 times, with its last byte changed, so that short inputs fill nodes.
- */
+/* A short key is put with up to 64 last bytes, so that short inputs fill nodes. */
 void run_strings_program(struct reader *reader, struct hbst *tree)
 {
     struct strings_model model = {0};

@@ -109,8 +109,11 @@ static uint64_t mixed_key(uint64_t i)
 
 static void grow_and_shrink(struct fixture *f, struct model *model)
 {
-    /* The cost is quadratic in allocations, of which a binary tree makes many more per key. */
-    const uint64_t count = (f->options.shape == HBST_WIDE ? 240U : 40U) / (SANITIZED ? 2U : 1U);
+    /* The cost is quadratic in allocations, of which the other kinds make more per key. */
+    const uint64_t count = (f->options.shape == HBST_BINARY          ? 40U
+                            : f->options.key_type == HBST_KEYS_BYTES ? 120U
+                                                                     : 240U) /
+                           (SANITIZED ? 2U : 1U);
     for (uint64_t i = 0; i < count; i++)
         update_or_retry(f, model, CALL_INSERT, mixed_key(i));
     for (uint64_t i = 0; i < count / 4; i++) {

@@ -28,8 +28,7 @@ static uint64_t extreme_key(uint64_t *seed)
     return random_below(seed, 2) != 0 ? key : ~key;
 }
 
-/* Mostly at one stride and offset, with a few keys between or far away that change a bucket's
- * frame. */
+/* Mostly at one stride, with a few keys between or far away that change a bucket's frame. */
 static uint64_t framed_key(uint64_t *seed)
 {
     const uint64_t cluster = random_below(seed, 16), dice = random_below(seed, 40);

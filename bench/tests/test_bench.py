@@ -71,10 +71,11 @@ class Test(unittest.TestCase):
                 self.assertIn("bytes in a key", report.stdout, report.stderr)
 
     def test_string_files_are_read_or_refused_with_the_cause(self):
+        whole = f"200 strings of {(len(LINES) - 200) / 200:.1f} bytes"
         for option, content, message in (
-            ("--strings", LINES + LINES, "200 strings of 5.4 bytes on average, 200 repeats"),
-            ("--strings", "\ufeff" + LINES.replace("\n", "\r\n\r\n"), "200 strings of 5.4 bytes"),
-            ("--strings", LINES.replace("\n", "\r"), "200 strings of 5.4 bytes"),
+            ("--strings", LINES + LINES, f"{whole} on average, 200 repeats"),
+            ("--strings", "\ufeff" + LINES.replace("\n", "\r\n\r\n"), whole),
+            ("--strings", LINES.replace("\n", "\r"), whole),
             ("--strings", ("\ufeff" + LINES).encode("utf-16-le"), "save it as UTF-8"),
             ("--strings", LINES + "x" * 65536, ":201: the key has over 65535 bytes"),
             ("--strings", "a\nb\n", "2 distinct keys"),

@@ -1,5 +1,4 @@
-/* What the public calls need from a tree of byte strings. Each runs in a read section, or says not.
- */
+/* What the public calls need from a tree of byte strings. Each needs a section, or says not. */
 #ifndef HBST_BYTES_BYTES_H
 #define HBST_BYTES_BYTES_H
 
@@ -14,6 +13,11 @@ struct subject {
 };
 
 enum outcome hbst_bytes_update(struct writer *writer, struct update *update);
+
+/* An update that cannot be made in place. Its key has led to the end of the trail. */
+struct trail;
+enum outcome hbst_bytes_update_by_copy(struct writer *writer, const struct trail *trail,
+                                       struct update *update);
 
 /* An entry that a search found, and where. The key lasts out the section. */
 struct match {

@@ -36,8 +36,7 @@ static bool is_last_child(const struct trail *trail, size_t level)
     return level > 0 && trail_index(trail, level) + 1 == comb_count(trail_holder(trail, level));
 }
 
-/* Copies the nodes that end at key's bucket where that helps: a comb's turn follows its children's.
- */
+/* Copies key's bucket, and each comb that ends with it, where that helps. */
 static bool move_nodes(struct writer *writer, const struct key *key)
 {
     struct trail trail;

@@ -54,8 +54,7 @@ static void lift(struct change *change, const struct trail *trail, size_t level,
     *row = outer;
 }
 
-/* A pair goes into the comb above unless it has room below: so a tree grows taller only at the top.
- */
+/* A pair goes into the comb above unless that is taller than it, so a tree grows at the top. */
 static bool belongs_above(const struct trail *trail, size_t level, const struct row *pair)
 {
     return level > 0 && hbst_row_height(pair) + 1 >= node_height(trail_holder(trail, level)) &&

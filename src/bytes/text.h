@@ -152,8 +152,7 @@ static ALWAYS_INLINE bool text_key_equals(const struct key *stored, const struct
            bytes_are_equal(stored->head, key->head, stored->head_size);
 }
 
-/* The slot, among those live in state, that has a key in one piece. The caller checks the version.
- */
+/* As bucket_find, for a key in one piece. */
 static ALWAYS_INLINE int text_find(link_t link, uint64_t state, const struct key *key, uint8_t hash)
 {
     const struct text text = text_of(link);

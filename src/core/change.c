@@ -45,8 +45,7 @@ static bool makes_nodes(const struct change *change)
     return change->made.count > 0;
 }
 
-/* A change that took no memory proves none to be had, so it must not freeze a key that came late.
- */
+/* There may be no memory for a copy, so this must not freeze a key that came late. */
 static bool freeze_claims_if_unchanged(const struct change *change)
 {
     const struct claim *claims = change->claims.items;

@@ -53,8 +53,7 @@ void hbst_change_retire(struct change *change, struct block node);
 /* Has the tree release a value that the change removes or replaces, if the tree owns it. */
 void hbst_change_release(struct change *change, void *value);
 
-/* Puts child in the link at this level of a path's steps, if that link is unchanged and not frozen.
- */
+/* Puts child in the link of the step at level, if that link is unchanged and not frozen. */
 enum outcome hbst_change_commit(struct change *change, const struct step *steps, size_t level,
                                 link_t child);
 void hbst_change_abandon(struct change *change);

@@ -149,7 +149,7 @@ bug stale-trail-copied schedule bytes/graft.c \
     '!= link_child(trail->steps[level].link)' '== LINK_EMPTY'
 bug frozen-comb-waited-for schedule bytes/graft.c \
     'link_is_frozen(trail->steps[level].link);' 'false;'
-bug blind-search-trusted-by-insert schedule bytes/update.c \
+bug blind-search-trusted-by-insert schedule bytes/copy.c \
     'last > 0 && parting <' 'false && parting <'
 bug blind-search-trusted-by-walk schedule bytes/walk.c \
     'parting < deepest ? parting : NO_CUT' 'parting | NO_CUT'
@@ -169,7 +169,7 @@ bug string-removal-not-counted schedule bytes/nearest.c \
     'hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals' '(removals | 1)'
 bug visitor-gets-removed-string schedule bytes_ordered.c \
     'UNLIKELY(hbst_self.removals != visits->removals)' 'false'
-bug removed-string-released-twice schedule bytes/update.c \
+bug removed-string-released-twice schedule bytes/copy.c \
     'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry);' \
     'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry); hbst_change_release(change, update->old);'
 

@@ -237,8 +237,7 @@ bool floor_by_prefix(const struct hbst *tree, const uint64_t *rising_keys, size_
         entry);
 }
 
-/* Byte strings need no cursor, so this one stands in. Its standings are those of src/neighbour.c.
- */
+/* Byte strings have no cursor, so this stands in. The standings are those of neighbour.c. */
 static bool move_cursor(struct hbst_cursor *cursor, bool is_reverse, struct hbst_entry *entry)
 {
     enum { AT_THE_ENDS, UP_TO_KEY, ON_KEY };
