@@ -74,7 +74,9 @@ static void fill(const struct family *family, size_t first, size_t stride, uint8
         REQUIRE(hbst_bytes_insert(family->tree, key, size, (void *)number, NULL) == 0);
         bytes += size;
     }
-    REQUIRE(stats_of(family->tree).bytes <= bytes + 400 * family->count);
+    const struct hbst_stats stats = stats_of(family->tree);
+    REQUIRE(stats.bytes <= bytes + 400 * family->count);
+    REQUIRE(stats.height <= 10 + family->count / 8 || family->spell == leaving_far_apart);
 }
 
 static void *live_through(void *argument)

@@ -17,7 +17,15 @@ static ALWAYS_INLINE void probe_init(struct probe *probe, const struct key *key)
     probe->key = *key;
     UNROLLED_FOR(size_t offset = 0; offset < PROBE_BYTES; offset += WINDOW)
         memset(probe->start + offset, 0, WINDOW);
-    key_copy(probe->start, key, 0, MIN(key->size, PROBE_BYTES));
+    const size_t size = key->size;
+    if (size - 4 > 12 || key->head_size != size) {
+        key_copy(probe->start, key, 0, MIN(size, PROBE_BYTES));
+        return;
+    }
+    /* Four pieces that may overlap cover 4 to 16 bytes, with no call and no branch on the size. */
+    const size_t middle = size / 8 * 4, starts[] = {0, middle, size - 4 - middle, size - 4};
+    UNROLLED_FOR(size_t i = 0; i < 4; i++)
+        memcpy(probe->start + starts[i], key->head + starts[i], 4);
 }
 
 /* Each runs in a read section. */

@@ -65,7 +65,9 @@ enum outcome hbst_graft_pair(struct change *change, const struct trail *trail, s
                              struct row *pair)
 {
     struct row *row = pair;
-    for (size_t splits = 0; splits < MAX_SPLITS && belongs_above(trail, level, row); splits++) {
+    for (size_t splits = 0; belongs_above(trail, level, row); splits++) {
+        if (splits == MAX_SPLITS && comb_count(trail_holder(trail, level)) == COMB_LINKS)
+            break;
         lift(change, trail, level--, row);
         if (row->count <= COMB_LINKS)
             break;

@@ -7,16 +7,14 @@ static size_t choose_link(link_t comb, const struct probe *probe)
     return choose(comb, probe);
 }
 
-static ALWAYS_INLINE link_t descend(const struct hbst *tree, const struct key *key)
+static ALWAYS_INLINE link_t descend(const struct hbst *tree, const struct probe *probe)
 {
-    struct probe probe;
-    probe_init(&probe, key);
     link_t link = link_load(&tree->root);
     while (link_is_comb(link)) {
-        if (UNLIKELY(comb_of(link)->base > key->size)) /* all keys below are longer */
+        if (UNLIKELY(comb_of(link)->base > probe->key.size)) /* all keys below are longer */
             return LINK_EMPTY;
         prefetch_block((uintptr_t)comb_of(link)->links, MAX_COMB_LINKS * sizeof(link_t));
-        link = link_load(&comb_of(link)->links[choose(link, &probe)]);
+        link = link_load(&comb_of(link)->links[choose(link, probe)]);
     }
     prefetch_text(link);
     return link;
@@ -24,21 +22,23 @@ static ALWAYS_INLINE link_t descend(const struct hbst *tree, const struct key *k
 
 static link_t find_bucket(const struct hbst *tree, const struct key *key)
 {
-    return descend(tree, key);
+    struct probe probe;
+    probe_init(&probe, key);
+    return descend(tree, &probe);
 }
 
 /* The lookup takes effect where state is loaded, or just before the bucket was retired. */
-static ALWAYS_INLINE bool search_bucket(link_t link, const struct key *key, void **value)
+static ALWAYS_INLINE bool search_bucket(link_t link, const struct probe *probe, void **value)
 {
     if (UNLIKELY(link_is_empty(link)))
         return false;
-    const uint8_t hash = bytes_hash(key);
+    const uint8_t hash = bytes_hash(&probe->key);
     uint64_t state;
     int slot;
     void *found;
     do {
         state = bucket_state(link);
-        slot = text_find(link, state, key, hash);
+        slot = text_find(link, state, &probe->key, probe->start, hash);
         found = slot == NO_SLOT ? NULL : slot_value(text_slots(link), (size_t)slot);
     } while (UNLIKELY(!bucket_kept_version(link, state)));
     if (slot != NO_SLOT && value != NULL)
@@ -49,7 +49,9 @@ static ALWAYS_INLINE bool search_bucket(link_t link, const struct key *key, void
 static bool get(const struct hbst *tree, const void *bytes, size_t size, void **value)
 {
     const struct key key = key_of(bytes, size);
-    return search_bucket(descend(tree, &key), &key, value);
+    struct probe probe;
+    probe_init(&probe, &key);
+    return search_bucket(descend(tree, &probe), &probe, value);
 }
 
 enum { GROUP = 8 };
@@ -87,7 +89,7 @@ static uint64_t get_batch(const struct hbst *tree, const void *const *keys, cons
         for (size_t i = done; i < done + group; i++) {
             values[i] = NULL;
             if (bytes_are_given(keys[i], sizes[i]) &&
-                search_bucket(links[i - done], &probes[i - done].key, &values[i]))
+                search_bucket(links[i - done], &probes[i - done], &values[i]))
                 found |= bit_at((unsigned)i);
         }
     }

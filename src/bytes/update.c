@@ -41,7 +41,7 @@ static enum outcome update_at(struct writer *writer, const struct trail *trail,
     const uint8_t hash = bytes_hash(&update->subject->key);
     const struct slots slots = text_slots(bucket);
     const uint64_t state = bucket_state(bucket);
-    const int slot = text_find(bucket, state, &update->subject->key, hash);
+    const int slot = text_find(bucket, state, &update->subject->key, NULL, hash);
     const enum action action = slot == NO_SLOT
                                    ? update_absent(update)
                                    : update_present(update, slot_value(slots, (size_t)slot));
