@@ -4,7 +4,7 @@
 #include "core/held.h"
 #include "core/sort.h"
 
-enum { MAX_VISITS_PER_SECTION = TUNED(1024, 3) };
+enum { MAX_VISITS_PER_SECTION = TUNED(1024, 8) };
 
 struct visits {
     const struct hbst *tree;

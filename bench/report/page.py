@@ -22,7 +22,7 @@ def machine(results):
         memory = int(context["memory"].split()[0]) / 2**20
         mode = re.search(r"\[(\w+)\]", context["huge_pages"])
         caches = ", ".join(
-            f"L{cache['level']} {cache['size'] // 2**20} MiB"
+            f"L{cache['level']} {cache['size'] / 2**20:g} MiB"
             for cache in context["caches"]
             if cache["level"] > 1
         )

@@ -22,11 +22,13 @@
 #define TEN_PUTS "put 1 1 1 1 1 1 1 1 1 1 "
 /* A fan over {0} and {8, 9, 10}, under more forks than a witness can note. */
 #define TOO_DEEP "insert 0 8 9 10 64 512 4096 32768 262144 "
-/* As byte strings: a comb over {0, 1, 2}, {16} and {64}; then two levels of them; then more. */
+/* As byte strings: a full comb over {0}, {1, 2, 16} and {64}; then two levels; then more. */
 #define THREE_LINKS "insert 0 1 2 16 64 "
 #define FULL_COMBS THREE_LINKS "insert 256 1024 "
 #define DEEP_COMBS FULL_COMBS "insert 4096 16384 65536 262144 "
-#define HOPS_IN_COMBS "insert 2 remove 16 pause insert 16 remove 2 pause "
+/* Two buckets. The first has 7 in its text, so an entry can hop between them in place. */
+#define TWO_TEXTS "insert 5 6 7 21 22 23 remove 7 "
+#define HOPS_IN_TEXTS "insert 7 remove 21 pause insert 21 remove 7 pause "
 /* As byte strings 0, 64, 80, 84 and 85 are each a prefix of the next. These fill 84's bucket. */
 #define NESTED "insert 85 86 87 "
 /* One entry goes to and fro, and is always inserted before it is removed. */
@@ -141,10 +143,13 @@ const struct scenario scenarios[] = {
     {"insert-above-a-subtree", "insert 1 0 | insert 9 | insert 5 | remove 1"},
 
     /* Combs. */
-    {"one-gap-two-keys", "insert 0 3 | insert 1 | insert 2 | get 1"},
-    {"one-gap-one-key", "insert 0 3 | insert 1 | insert 1 remove 1 | insert 1"},
-    {"gap-filled-under-a-ceiling", "insert 0 3 | ceiling 2 floor 1 | insert 1"},
-    {"gap-filled-under-a-scan", "insert 0 3 | scan 2 3 scan_reverse 0 1 | insert 1"},
+    {"one-gap-two-keys", "insert 5 9 | insert 6 | insert 7 | get 6"},
+    {"one-gap-one-key", "insert 5 9 | insert 6 | insert 6 remove 6 | insert 6"},
+    {"gap-filled-under-a-ceiling", "insert 5 9 | ceiling 7 floor 5 | insert 6"},
+    {"gap-filled-under-a-scan", "insert 5 9 | scan 7 9 scan_reverse 5 6 | insert 6"},
+    {"text-slot-reuse-under-ceiling", "insert 5 7 9 | ceiling 6 | remove 7 put 9"},
+    {"text-slot-reuse-under-copy", "insert 5 7 9 | insert 6 | remove 5 insert 6 | remove 6 put 9"},
+    {"hop-between-texts", TWO_TEXTS "| ceiling 7 | insert 7 remove 21"},
     {"key-comes-back-to-an-empty-bucket", THREE_LINKS "| remove 64 | insert 64"},
     {"fork-inside-a-comb", THREE_LINKS "| insert 20 | put 64 insert 65 | get 20"},
     {"fork-above-a-comb", THREE_LINKS "| insert 256 | insert 512 remove 0"},
@@ -164,7 +169,12 @@ const struct scenario scenarios[] = {
     {"comb-comes-back-to-a-comb",
      "spelling 2 insert 0x900 0x901 0x902 0x903 0x40000 remove 0x900 | ceiling 0x800 "
      "| insert 0x800 0x900 | remove 0x900 0x800"},
-    {"too-many-combs-to-note", DEEP_COMBS "remove 1 2 | ceiling 1 | " HOPS_IN_COMBS HOPS_IN_COMBS},
+    {"too-many-combs-to-note", TWO_TEXTS
+     "insert 64 256 1024 4096 16384 65536 262144 1048576 4194304 | ceiling 7 | " HOPS_IN_TEXTS
+         HOPS_IN_TEXTS HOPS_IN_TEXTS},
+    {"prefix-changes-behind-a-search", "insert 64 80 85 86 | longest_prefix 84 | put 64 remove 80"},
+    {"prefix-hops-into-a-comb",
+     "insert 80 85 86 96 256 1024 4096 remove 256 | longest_prefix 84 | insert 64 remove 80"},
     {"prefix-hops", NESTED "insert 80 | longest_prefix 84 | insert 64 remove 80"},
     {"prefix-hops-back", NESTED "insert 64 | longest_prefix 84 | insert 80 remove 64"},
     {"prefix-comes-and-goes", NESTED "insert 0 | longest_prefix 84 | insert 64 80 | remove 80 64"},
