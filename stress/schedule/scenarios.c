@@ -28,7 +28,8 @@
 #define DEEP_COMBS FULL_COMBS "insert 4096 16384 65536 262144 "
 /* Two buckets. The first has 7 in its text, so an entry can hop between them in place. */
 #define TWO_TEXTS "insert 5 6 7 21 22 23 remove 7 "
-#define HOPS_IN_TEXTS "insert 7 remove 21 pause insert 21 remove 7 pause "
+#define THERE_AND_BACK "insert 7 remove 21 pause insert 21 remove 7 pause "
+#define TWICE_THERE_AND_BACK THERE_AND_BACK THERE_AND_BACK
 /* As byte strings 0, 64, 80, 84 and 85 are each a prefix of the next. These fill 84's bucket. */
 #define NESTED "insert 85 86 87 "
 /* One entry goes to and fro, and is always inserted before it is removed. */
@@ -169,9 +170,9 @@ const struct scenario scenarios[] = {
     {"comb-comes-back-to-a-comb",
      "spelling 2 insert 0x900 0x901 0x902 0x903 0x40000 remove 0x900 | ceiling 0x800 "
      "| insert 0x800 0x900 | remove 0x900 0x800"},
-    {"too-many-combs-to-note", TWO_TEXTS
-     "insert 64 256 1024 4096 16384 65536 262144 1048576 4194304 | ceiling 7 | " HOPS_IN_TEXTS
-         HOPS_IN_TEXTS HOPS_IN_TEXTS},
+    {"too-many-combs-to-note",
+     TWO_TEXTS "insert 64 256 1024 4096 16384 65536 262144 1048576 4194304 | ceiling 7 "
+               "| " TWICE_THERE_AND_BACK TWICE_THERE_AND_BACK TWICE_THERE_AND_BACK},
     {"prefix-changes-behind-a-search", "insert 64 80 85 86 | longest_prefix 84 | put 64 remove 80"},
     {"prefix-hops-into-a-comb",
      "insert 80 85 86 96 256 1024 4096 remove 256 | longest_prefix 84 | insert 64 remove 80"},
@@ -193,7 +194,8 @@ const struct scenario scenarios[] = {
     {"stats", ABOUT_TO_WIDEN "| insert 4 | stats"},
 
     /* Too little memory. */
-    {"late-key-can-be-removed", "insert 1 | remove 1 | insert 1 remove_without_memory 1"},
+    {"late-key-can-be-removed",
+     "insert 1 2 remove 2 | refuse 1 remove 1 | insert 1 2 remove_without_memory 1"},
     {"split-fails", "insert 0 1 8 | refuse 2 insert 9 | put 1 remove 8"},
     {"widening-is-put-off", ABOUT_TO_WIDEN "| refuse 4 insert 4 | insert 12"},
     {"widening-fails", ABOUT_TO_WIDEN "| refuse 5 insert 4 | insert 12"},
