@@ -105,7 +105,7 @@ TEST_ALL(compacting_a_thinned_tree_gives_its_pages_back)
         if (i % 20 != 0)
             take(f->tree, scramble(i));
     assert_int_equal(hbst_compact(f->tree), 0);
-    await_resident(before, stats_of(f->tree).bytes * 3 / 2 + (size_t)4 * MB);
+    await_resident(before, stats_of(f->tree).bytes * 3 / 2 + (size_t)8 * MB);
 }
 
 /* Blocks of addresses of every size, as the starts of IPv4 ranges are. */

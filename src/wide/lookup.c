@@ -50,7 +50,7 @@ static ALWAYS_INLINE enum glance glance_at(link_t link, uint64_t state, uint64_t
     if (UNLIKELY(likely == 0))
         return raw_hash(key) != FREE_HASH && bucket_state(link) == state ? GLANCE_ABSENT
                                                                          : GLANCE_IN_DOUBT;
-    void *found;
+    void *found = NULL;
     if (UNLIKELY(!BY_REMAINDER(link, read_if_key, link, lowest_bit(likely), key, &found) ||
                  bucket_state(link) != state))
         return GLANCE_IN_DOUBT;
