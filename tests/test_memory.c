@@ -71,7 +71,8 @@ TEST_ALL(what_a_stalled_reader_piles_up_is_shown_and_then_goes_back)
     assert_true(later > stalled.grace_period_ns);
     assert_true(stalled.heap_bytes >= stalled.pending_bytes + stalled.queue_bytes);
     if (RESIDENT_SIZE_IS_OURS) {
-        assert_in_range(stalled.pending_bytes + stalled.queue_bytes, grown * 3 / 4, grown);
+        /* Up to a megabyte of the heap was resident before. */
+        assert_in_range(stalled.pending_bytes + stalled.queue_bytes, grown * 3 / 4, grown + MB);
         AWAIT(resident_bytes() < before + (size_t)2 * MB);
     }
     assert_int_equal(released_after_barrier(f), COUNT);
