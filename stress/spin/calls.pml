@@ -164,7 +164,7 @@ inline count_retreat(is_retreat)
 }
 
 /* The CAS that puts the entries of copy in the place of link, as a bucket or else split in two. */
-inline commit_copy(has_update)
+inline publish_copy(has_update)
 {
     count_retreat(COPIED == 0);
     freeze_claims();
@@ -191,7 +191,7 @@ inline commit_copy(has_update)
 inline tighten_bucket()
 {
     bucket_consume();
-    commit_copy(false)
+    publish_copy(false)
 }
 
 inline fan_consume()
@@ -284,7 +284,7 @@ inline update_by_copy()
         copy[key] = value;
         if
         :: old == value -> answer()
-        :: else -> commit_copy(true)
+        :: else -> publish_copy(true)
         fi
     fi
 }
