@@ -9,9 +9,9 @@
  *
  * Results: lookups return bool or a count. All else returns 0 or more on success and a negative
  * errno on failure, and a failed call changes nothing unless its entry says otherwise. A result
- * pointer (value, existing, old, entry, found, removed) may be NULL. Given a NULL tree, a lookup
- * finds nothing and other calls return -EINVAL. Ranges include both ends, and are empty where
- * low > high.
+ * pointer (value, existing, old, entry, found, removed, failed) may be NULL. Given a NULL tree, a
+ * lookup finds nothing and other calls return -EINVAL. Ranges include both ends, and are empty
+ * where low > high.
  *
  * Progress: a wait-free call ends in a bounded number of its own steps. A thread stopped inside a
  * lock-free call stops no other. There are three exceptions: the allocator, which may take a lock;
@@ -118,19 +118,21 @@ struct hbst_options {
 
 /** What hbst_get_stats reports. Start from HBST_STATS_INIT. Fields are only ever appended. */
 struct hbst_stats {
-    size_t size;          /* set by HBST_STATS_INIT */
-    size_t keys;          /* live keys */
-    size_t nodes;         /* reachable nodes */
-    size_t tombstones;    /* removed entries whose space is neither reusable yet nor given back */
-    size_t height;        /* nodes on the longest path; 0 for an empty tree */
-    size_t bytes;         /* in reachable nodes: what memory_limit counts */
-    size_t pending_bytes; /* in retired nodes that await a grace period */
+    size_t size;           /* set by HBST_STATS_INIT */
+    size_t keys;           /* live keys */
+    size_t nodes;          /* reachable nodes */
+    size_t tombstones;     /* removed entries whose space is neither reusable yet nor given back */
+    size_t height;         /* nodes on the longest path; 0 for an empty tree */
+    size_t bytes;          /* in reachable nodes: what memory_limit counts */
+    size_t pending_bytes;  /* in retired nodes that await a grace period */
+    size_t snapshots;      /* that are open */
+    size_t snapshot_bytes; /* in which they keep what has changed since; not part of bytes */
 };
 
 /** Empty statistics: struct hbst_stats stats = HBST_STATS_INIT; */
 #define HBST_STATS_INIT                                                                            \
     {                                                                                              \
-        sizeof(struct hbst_stats), 0, 0, 0, 0, 0, 0                                                \
+        sizeof(struct hbst_stats), 0, 0, 0, 0, 0, 0, 0, 0                                          \
     }
 
 /** What hbst_get_usage reports. Start from HBST_USAGE_INIT. Fields are only ever appended. */
@@ -143,12 +145,14 @@ struct hbst_usage {
     size_t queue_bytes;       /* that it takes to remember all of those */
     size_t heap_bytes;        /* that the library's heap holds from the system, for all trees */
     uint64_t grace_period_ns; /* how long the flavor's current one has lasted; 0 if there is none */
+    size_t snapshots;         /* as in struct hbst_stats */
+    size_t snapshot_bytes;
 };
 
 /** Empty usage: struct hbst_usage usage = HBST_USAGE_INIT; */
 #define HBST_USAGE_INIT                                                                            \
     {                                                                                              \
-        sizeof(struct hbst_usage), 0, 0, 0, 0, 0, 0, 0                                             \
+        sizeof(struct hbst_usage), 0, 0, 0, 0, 0, 0, 0, 0, 0                                       \
     }
 
 /** Whether the library's heap uses transparent huge pages. */
@@ -204,9 +208,9 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options);
  * Frees a tree, which no other thread may be using or go on to use. NULL is fine. Waits a full
  * grace period; under QSBR it counts as the caller's quiescent state.
  *
- * Returns: 0. -EDEADLK inside a read section, a visit, a release or a deferred function. Under
- * QSBR only a section opened by hbst_read_lock can be detected. -EAGAIN in a forked child that
- * cannot start a reclaimer: see the section on fork.
+ * Returns: 0. -EBUSY if it has an open snapshot. -EDEADLK inside a read section, a visit, a release
+ * or a deferred function. Under QSBR only a section opened by hbst_read_lock can be detected.
+ * -EAGAIN in a forked child that cannot start a reclaimer: see the section on fork.
  *
  * Progress: blocks.
  *
@@ -221,7 +225,7 @@ int hbst_destroy(struct hbst *tree);
  * No update may be in flight or follow. A thread that has held hbst_read_lock since before the call
  * may read on until it unlocks. A visit that destroys the tree it walks must stop the walk.
  *
- * Returns: 0.
+ * Returns: 0. -EBUSY if it has an open snapshot.
  *
  * Progress: lock-free.
  *
@@ -233,7 +237,8 @@ int hbst_destroy_later(struct hbst *tree);
  * Waits a full grace period, then until every value whose removal had returned, in any thread, is
  * released, and every function already deferred has run. That covers all trees of the flavor, and
  * those already given to hbst_destroy_later; but not what their callbacks destroy or defer in turn.
- * Under QSBR it counts as the caller's quiescent state.
+ * It does not wait for a value that an open snapshot sees. Under QSBR it counts as the caller's
+ * quiescent state.
  *
  * Returns: 0. -EDEADLK and -EAGAIN as for hbst_destroy.
  *
@@ -542,22 +547,110 @@ int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high, size_t *re
  */
 int hbst_compact(struct hbst *tree);
 
+/**
+ * @section Snapshots
+ *
+ * A snapshot holds what a tree held at one instant, for as long as it is open. Pass it in place of
+ * the tree to any call that reads entries, or to hbst_read_lock, from any number of threads.
+ * Lookups are wait-free. The calls in key order are lock-free, and may step over every key that has
+ * changed since. If its const is cast away, updates return -EROFS. All other calls return -EINVAL.
+ *
+ * It holds no read section, so it may stay open for hours. If the tree has a release function, the
+ * values that the snapshot sees need no read lock: each is released a grace period after the last
+ * such snapshot closes. All other values are released as usual. hbst_defer knows of no snapshot.
+ *
+ * It takes memory, from the tree's allocator, for each distinct key that has changed since, and
+ * none for further updates of that key. That does not count toward memory_limit. Any update that
+ * cannot get it returns -ENOMEM, so a snapshot is never wrong.
+ */
+
+/**
+ * Takes a snapshot of tree, at an instant of the call, and stores it in *snapshot. It costs the
+ * same at any size of tree, and works in a read section. Any number may be open at once.
+ *
+ * Returns: 0. -EINVAL if snapshot is NULL. -ENOMEM.
+ *
+ * Progress: lock-free. It finishes any commit that is in flight. Back-pressure applies only if tens
+ * of thousands of closed snapshots, or as much other memory, await a grace period.
+ */
+int hbst_snapshot(struct hbst *tree, const struct hbst **snapshot);
+
+/**
+ * Closes a snapshot, in any order, even in a read section. It cannot fail. NULL is fine.
+ *
+ * A thread that has held hbst_read_lock since before the call may go on using the values that it
+ * has read. No call on the snapshot may be in flight or follow, but hbst_read_unlock; and a visit
+ * that closes the snapshot it walks must stop the walk.
+ *
+ * Progress: lock-free. If other snapshots are open, it may step over every key changed since.
+ */
+void hbst_snapshot_close(const struct hbst *snapshot);
+
+/** @section Several keys at once */
+
+/** What a step of a commit asks of its key. HBST_IF_EXPECTED fails on an absent one. */
+enum hbst_condition { HBST_ALWAYS, HBST_IF_ABSENT, HBST_IF_PRESENT, HBST_IF_EXPECTED };
+
+/** What it does to its key. Removing an absent one does nothing, and HBST_CHECK never does more. */
+enum hbst_action { HBST_PUT, HBST_REMOVE, HBST_CHECK };
+
+/** One key's part in a commit. */
+struct hbst_step {
+    uint64_t key;
+    enum hbst_condition condition;
+    enum hbst_action action;
+    void *expected, *value; /* for HBST_IF_EXPECTED, and for HBST_PUT */
+    bool found;             /* set by the call: whether the key was present */
+    void *old;              /* set by the call: the value that it had, or NULL */
+};
+
+/** The most steps that a commit can have. */
+#define HBST_MAX_COMMIT_STEPS 4096
+
+/**
+ * If every step's condition holds, performs all their actions at one instant. Lookups, neighbours,
+ * pops and snapshots see all of them or none; a scan or hbst_get_many of the live tree may see a
+ * part. The steps may come in any order, and count may be 0.
+ *
+ * Under a memory limit, a commit that adds keys needs room for an estimate: their own bytes, 96
+ * more for each, and up to 1 KiB. If they turn out to need more, the tree passes its limit by the
+ * difference. With HBST_BINARY the room is exact.
+ *
+ * If allocation fails only after the commit has taken effect, it still succeeds, and readers see
+ * all of it. Until memory is back, updates of its keys, commits and hbst_snapshot return -ENOMEM.
+ *
+ * Returns: 0, with found and old set in every step. Otherwise nothing changes. -EINVAL if a key
+ * repeats, an enum is unknown, or steps is NULL. -E2BIG beyond HBST_MAX_COMMIT_STEPS. -ERANGE if a
+ * key to put is wider than key_bits. -EAGAIN if a condition fails, and never for mere contention,
+ * with the index of a step that failed in *failed, and that step's found and old set. -ENOMEM.
+ *
+ * Progress: lock-free. A tree takes one commit at a time, but any thread that it stands in the way
+ * of can finish it. Updates of other keys go on beside it, and no single update can undo it.
+ *
+ * Values: the tree takes those that it puts, on success only. One that the commit takes out and
+ * stores again has moved: taken out t times and stored s times, it is released t - s times, or not
+ * at all. Each old is borrowed.
+ */
+int hbst_commit(struct hbst *tree, struct hbst_step *steps, size_t count, size_t *failed);
+
 /** @section Inspection */
 
 /**
  * Counts the keys, at a cost independent of their number.
  *
  * Returns: the count, which is exact at rest. Beside updates it is off by at most 5 for each thread
- * that has written to the tree, or by 65 once the tree has had a thousand keys.
+ * that has written to the tree, or by 65 once the tree has had a thousand keys; and by the keys of
+ * any load or commit in flight.
  *
- * Progress: wait-free.
+ * Progress: wait-free. A snapshot's count is exact, but the first call walks all its keys.
  */
 size_t hbst_count(const struct hbst *tree);
 
 /**
  * Measures the path to key.
  *
- * Returns: the number of nodes from the root (1) to the one that holds key. -ENOENT.
+ * Returns: the number of nodes from the root (1) to the one that holds key, or 1 if so far only a
+ * commit does. -ENOENT.
  *
  * Progress: wait-free.
  */

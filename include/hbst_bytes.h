@@ -51,6 +51,21 @@ struct hbst_bytes_item {
 /** As hbst_load. It also returns -EINVAL if an item has a NULL key and a size. */
 int hbst_bytes_load(struct hbst *tree, const struct hbst_bytes_item *items, size_t count);
 
+/** As struct hbst_step. */
+struct hbst_bytes_step {
+    const void *key;
+    size_t size;
+    enum hbst_condition condition;
+    enum hbst_action action;
+    void *expected, *value;
+    bool found;
+    void *old;
+};
+
+/** As hbst_commit. It also returns -EINVAL if a step has a NULL key and a size. */
+int hbst_bytes_commit(struct hbst *tree, struct hbst_bytes_step *steps, size_t count,
+                      size_t *failed);
+
 /** @section Byte-string keys in order */
 
 /**

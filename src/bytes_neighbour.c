@@ -1,6 +1,6 @@
 /* The calls that find one byte-string key by its order, and those that pop it. */
-#include "bytes/bytes.h"
 #include "core/apply.h"
+#include "overlay/overlay.h"
 
 /* Comes last, since the caller's buffer may hold the probe or a bound. */
 static void write_entry(struct hbst_bytes_entry *entry, const struct key *key, void *value)
@@ -13,6 +13,18 @@ static void write_entry(struct hbst_bytes_entry *entry, const struct key *key, v
     entry->value = value;
 }
 
+/* Given a course, its first entry; otherwise the longest prefix of the key. */
+static NOINLINE bool find_overlaid(const struct hbst *tree, const struct course *course,
+                                   const struct key *key, struct match *match)
+{
+    struct any_entry entry;
+    if (!(course != NULL ? hbst_overlaid_first(tree, &(struct any_range){.bytes = *course}, &entry)
+                         : hbst_overlaid_prefix(tree, key, &entry)))
+        return false;
+    *match = (struct match){entry.key.bytes, {.entry.value = entry.value}};
+    return true;
+}
+
 static bool find_first(const struct hbst *tree, const struct course *course,
                        struct hbst_bytes_entry *entry)
 {
@@ -20,7 +32,10 @@ static bool find_first(const struct hbst *tree, const struct course *course,
         return false;
     struct match match;
     const struct section section = section_enter(&tree->flavor);
-    const bool found = hbst_bytes_nearest(tree, course, &match);
+    const uint64_t notice = tree_notice(tree);
+    bool found = !notice_is_busy(notice) && hbst_bytes_nearest(tree, course, &match);
+    if (was_overlaid(tree, notice))
+        found = find_overlaid(tree, course, NULL, &match);
     if (found)
         write_entry(entry, &match.key, match.spot.entry.value);
     section_leave(&tree->flavor, section);
@@ -86,7 +101,10 @@ bool hbst_bytes_longest_prefix(const struct hbst *tree, const void *key, size_t 
     const struct key whole = key_of(key, size);
     struct match match;
     const struct section section = section_enter(&tree->flavor);
-    const bool found = hbst_bytes_match_prefix(tree, &whole, &match);
+    const uint64_t notice = tree_notice(tree);
+    bool found = !notice_is_busy(notice) && hbst_bytes_match_prefix(tree, &whole, &match);
+    if (was_overlaid(tree, notice))
+        found = find_overlaid(tree, NULL, &whole, &match);
     section_leave(&tree->flavor, section);
     if (found && matched != NULL)
         *matched = match.key.size;
@@ -102,7 +120,7 @@ static int pop(struct hbst *tree, const struct hbst_bytes_range *range, enum pop
         return -EINVAL;
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
-        return -ENOMEM;
+        return writer_error(tree);
 
     uint8_t spare;
     const struct course course = hbst_course_over(range, end == POP_LAST, &spare);

@@ -1,14 +1,17 @@
 /* The calls on one byte-string key, and on a list of them. */
-#include "bytes/bytes.h"
 #include "core/apply.h"
 #include "core/get.h"
+#include "overlay/overlay.h"
 
 bool hbst_bytes_get(const struct hbst *tree, const void *key, size_t size, void **value)
 {
     if (!has_byte_keys(tree) || !bytes_are_given(key, size))
         return false;
     const struct section section = section_enter(&tree->flavor);
-    const bool found = tree->finder->get(tree, key, size, value);
+    const bool found =
+        is_overlaid(tree)
+            ? hbst_overlaid_get(tree, &(struct any_key){.bytes = key_of(key, size)}, value)
+            : tree->finder->get(tree, key, size, value);
     section_leave(&tree->flavor, section);
     return found;
 }
@@ -22,7 +25,16 @@ static uint64_t look_up(const struct hbst *tree, const void *given, size_t first
                         void **values)
 {
     const struct key_list *list = given;
-    return tree->finder->get_batch(tree, list->keys + first, list->sizes + first, count, values);
+    const void *const *keys = list->keys + first;
+    const size_t *sizes = list->sizes + first;
+    const struct overlay overlay = overlay_of(tree);
+    uint64_t found = overlay.tree->finder->get_batch(overlay.tree, keys, sizes, count, values);
+    for (size_t i = 0; !overlay_is_empty(&overlay) && i < count; i++) {
+        const struct any_key key = {.bytes = key_of(keys[i], sizes[i])};
+        if (bytes_are_given(keys[i], sizes[i]))
+            found = overlay_correct_batch(&overlay, &key, i, found, values);
+    }
+    return found;
 }
 
 size_t hbst_bytes_get_many(const struct hbst *tree, const void *const *keys, const size_t *sizes,
@@ -39,7 +51,7 @@ static ALWAYS_INLINE int update_key(struct hbst *tree, const void *key, size_t s
     if (!has_byte_keys(tree) || !bytes_are_given(key, size))
         return -EINVAL;
     if (UNLIKELY(size > HBST_MAX_KEY_SIZE))
-        return update.if_absent == ACTION_ADD ? -ERANGE : -ENOENT;
+        return tree->is_snapshot ? -EROFS : update.if_absent == ACTION_ADD ? -ERANGE : -ENOENT;
     update.subject = &(struct subject){.key = key_of(key, size)};
     return run_update(tree, &update, old);
 }

@@ -64,7 +64,7 @@ static int draw_all(const struct hbst *tree, FILE *out)
 
 int hbst_write_dot(const struct hbst *tree, FILE *out)
 {
-    if (tree == NULL || out == NULL)
+    if (!is_live(tree) || out == NULL)
         return -EINVAL;
     fputs("digraph hbst {\n  ordering=out;\n", out);
     const int error = draw_all(tree, out);

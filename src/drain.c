@@ -1,5 +1,6 @@
 /* The calls that remove in key order: each finds keys, and then removes them. */
 #include "core/apply.h"
+#include "overlay/overlay.h"
 #include "reclaim/rcu.h"
 
 enum { REMOVALS_PER_SECTION = TUNED(128, 2) };
@@ -10,7 +11,7 @@ static ALWAYS_INLINE int pop(struct hbst *tree, struct range range, struct hbst_
         return -EINVAL;
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
-        return -ENOMEM;
+        return writer_error(tree);
 
     struct update update = {.if_present = ACTION_REMOVE,
                             .no_tombstone = true,
@@ -39,13 +40,13 @@ static int remove_all(struct hbst *tree, struct scan scan, size_t *removed)
 {
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)
-        return -ENOMEM;
+        return writer_error(tree);
     struct hbst_entry batch[REMOVALS_PER_SECTION];
     size_t count = REMOVALS_PER_SECTION;
     int result = 0;
     while (count == REMOVALS_PER_SECTION && result != -ENOMEM) {
         const struct section section = section_enter(&tree->flavor);
-        count = apply_scan(tree, &scan, batch, REMOVALS_PER_SECTION);
+        count = scan_any(tree, &scan, batch, REMOVALS_PER_SECTION);
         for (size_t i = 0; i < count && result != -ENOMEM; i++) {
             struct update update = {
                 .key = batch[i].key, .if_present = ACTION_REMOVE, .no_tombstone = true};

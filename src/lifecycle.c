@@ -62,18 +62,14 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
     const struct shape *shape = has_bytes                  ? hbst_bytes_shape()
                                 : known.shape == HBST_WIDE ? hbst_wide_shape()
                                                            : hbst_binary_shape();
-    *made = (struct hbst){
-        .get = flavor.has_bare_sections ? shape->get_in_bare_section : hbst_get_in_any_section,
-        .shape = shape,
-        .finder = has_bytes ? hbst_bytes_finder() : NULL,
-        .memory_limit = known.memory_limit,
-        .key_bits = known.key_bits,
-        .key_type = known.key_type,
-        .flavor = flavor,
-        .owner = {.release = known.release, .release_context = known.release_context},
-    };
+    hbst_tree_init(made, &flavor, known.key_type, shape);
+    made->finder = has_bytes ? hbst_bytes_finder() : NULL;
+    made->memory_limit = known.memory_limit;
+    made->key_bits = known.key_bits;
+    made->owner.release = known.release;
+    made->owner.release_context = known.release_context;
     if (known.allocator != NULL)
-        made->owner.allocator = *known.allocator;
+        made->owner.allocator = made->owner_for_snapshots.allocator = *known.allocator;
 
     const int error = hbst_domain_acquire(&made->domain, &flavor);
     if (error == 0)
@@ -85,7 +81,7 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options)
 
 int hbst_barrier(struct hbst *tree)
 {
-    return tree == NULL ? -EINVAL : hbst_domain_barrier(tree->domain);
+    return !is_live(tree) ? -EINVAL : hbst_domain_barrier(tree->domain);
 }
 
 int hbst_barrier_all(void)
@@ -95,12 +91,12 @@ int hbst_barrier_all(void)
 
 int hbst_keep_pace(struct hbst *tree)
 {
-    return tree == NULL ? -EINVAL : hbst_domain_keep_pace(tree->domain);
+    return !is_live(tree) ? -EINVAL : hbst_domain_keep_pace(tree->domain);
 }
 
 int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument)
 {
-    if (tree == NULL || function == NULL)
+    if (!is_live(tree) || function == NULL)
         return -EINVAL;
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (writer == NULL)

@@ -4,6 +4,7 @@ hbst_sources = files(
   'bytes_neighbour.c',
   'bytes_ordered.c',
   'bytes_single.c',
+  'commit.c',
   'destroy.c',
   'dot.c',
   'drain.c',
@@ -12,6 +13,7 @@ hbst_sources = files(
   'neighbour.c',
   'ordered.c',
   'single.c',
+  'snapshot.c',
   'alloc/chunk.c',
   'alloc/heap.c',
   'alloc/pool.c',
@@ -39,11 +41,26 @@ hbst_sources = files(
   'bytes/update.c',
   'bytes/walk.c',
   'core/change.c',
+  'core/post.c',
   'core/records.c',
+  'core/root.c',
   'core/sort.c',
+  'core/teardown.c',
   'core/traverse.c',
   'core/tree.c',
   'core/witness.c',
+  'overlay/any.c',
+  'overlay/consult.c',
+  'overlay/decide.c',
+  'overlay/finish.c',
+  'overlay/hold.c',
+  'overlay/leftover.c',
+  'overlay/nearest.c',
+  'overlay/overlay.c',
+  'overlay/propose.c',
+  'overlay/read.c',
+  'overlay/record.c',
+  'overlay/roster.c',
   'reclaim/backlog.c',
   'reclaim/barrier.c',
   'reclaim/cores.c',
@@ -85,6 +102,10 @@ hbst_c_args += cc.get_supported_arguments('-fno-sanitize=alignment')
 # So that a read section closes when an exception, or a cancellation, passes through a walk.
 hbst_c_args += '-fexceptions'
 hbst_deps = [threads_dep, urcu_dep, ck_dep, cc.find_library('dl', required: false)]
+# For platform/pair.h, on processors that have no CAS of 16 bytes.
+if host_machine.cpu_family() not in ['x86_64', 'aarch64']
+  hbst_deps += cc.find_library('atomic', required: false)
+endif
 
 # Under ThreadSanitizer both variants would be the portable code.
 has_avx2_variant = host_machine.cpu_family() == 'x86_64' and get_option('b_sanitize') != 'thread'

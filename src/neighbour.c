@@ -9,7 +9,8 @@ static ALWAYS_INLINE bool find_first(const struct hbst *tree, struct range range
         return false;
     struct hbst_entry unwanted;
     const struct section section = section_enter(&tree->flavor);
-    const bool found = tree->shape->nearest(tree, &range, entry != NULL ? entry : &unwanted);
+    const bool found = atomic_load_explicit(&tree->nearest, memory_order_relaxed)(
+        tree, &range, entry != NULL ? entry : &unwanted);
     section_leave(&tree->flavor, section);
     return found;
 }

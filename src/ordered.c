@@ -1,6 +1,6 @@
 /* The calls that read many entries in key order. */
-#include "core/apply.h"
 #include "core/held.h"
+#include "overlay/overlay.h"
 #include "reclaim/rcu.h"
 
 /* A walk starts with a short batch, in case the visitor stops early. */
@@ -12,7 +12,7 @@ static size_t scan_into(const struct hbst *tree, struct range range, struct hbst
     if (!has_integer_keys(tree) || entries == NULL)
         return 0;
     const struct section section = section_enter(&tree->flavor);
-    const size_t count = apply_scan(tree, &(struct scan){.range = range}, entries, capacity);
+    const size_t count = scan_any(tree, &(struct scan){.range = range}, entries, capacity);
     section_leave(&tree->flavor, section);
     return count;
 }
@@ -44,13 +44,13 @@ static int visit_batch(struct walk *walk)
     HOLD_READ_LOCK(tree);
     struct hbst_entry batch[LONGEST_BATCH];
     const size_t count =
-        apply_scan(tree, &(struct scan){.range = walk->range}, batch, walk->batch_size);
+        scan_any(tree, &(struct scan){.range = walk->range}, batch, walk->batch_size);
     const uint64_t removals = hbst_self.removals;
     const int64_t began_at = coarse_now_ns();
     for (size_t i = 0; i < count; i++) {
         /* Once a visit has removed anything, the batch may hold what it removed. */
         if (hbst_self.removals != removals &&
-            !tree->shape->get(tree, batch[i].key, &batch[i].value))
+            !get_any(tree, &(struct any_key){.number = batch[i].key}, &batch[i].value))
             continue;
         const int result = walk->visit(batch[i].key, batch[i].value, walk->context);
         if (result != 0)
@@ -98,7 +98,7 @@ size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high)
     size_t total = 0, count;
     do {
         const struct section section = section_enter(&tree->flavor);
-        total += count = apply_scan(tree, &scan, batch, LONGEST_BATCH);
+        total += count = scan_any(tree, &scan, batch, LONGEST_BATCH);
         section_leave(&tree->flavor, section);
     } while (count == LONGEST_BATCH);
     return total;

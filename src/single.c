@@ -1,24 +1,30 @@
 /* The calls on one key, and on a list of keys. */
 #include "core/apply.h"
 #include "core/get.h"
-
-bool hbst_get_in_any_section(const struct hbst *tree, uint64_t key, void **value)
-{
-    const struct section section = section_enter(&tree->flavor);
-    const bool found = tree->shape->get(tree, key, value);
-    section_leave(&tree->flavor, section);
-    return found;
-}
+#include "overlay/overlay.h"
 
 bool hbst_get(const struct hbst *tree, uint64_t key, void **value)
 {
-    return LIKELY(tree != NULL) && tree->get(tree, key, value);
+    /* Pairs with the store in divert_readers. */
+    return LIKELY(tree != NULL) && (TEST_OVERLAY_STEP(), atomic_load(&tree->get))(tree, key, value);
+}
+
+static NOINLINE uint64_t look_up_overlaid(const struct hbst *tree, const uint64_t *keys,
+                                          size_t count, void **values)
+{
+    const struct overlay overlay = overlay_of(tree);
+    uint64_t found = overlay.tree->shape->get_batch(overlay.tree, keys, count, values);
+    for (size_t i = 0; i < count; i++)
+        found =
+            overlay_correct_batch(&overlay, &(struct any_key){.number = keys[i]}, i, found, values);
+    return found;
 }
 
 static ALWAYS_INLINE uint64_t look_up(const struct hbst *tree, const void *keys, size_t first,
                                       size_t count, void **values)
 {
-    return tree->shape->get_batch(tree, (const uint64_t *)keys + first, count, values);
+    return (is_overlaid(tree) ? look_up_overlaid : tree->shape->get_batch)(
+        tree, (const uint64_t *)keys + first, count, values);
 }
 
 size_t hbst_get_many(const struct hbst *tree, const uint64_t *keys, size_t count, void **values,

@@ -74,6 +74,7 @@ static void run_program(struct reader *reader, struct hbst *tree, struct model *
             abort_on(step_check(tree, model, &step), call_name(step.call));
     }
     abort_on(step_check_contents(tree, model), "at the end");
+    abort_on(step_close_snapshots(model), "at the end");
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -14,6 +14,7 @@ checkers_lib = static_library(
   'check/instant.c',
   'check/level.c',
   'check/linearize.c',
+  'check/precedence.c',
   c_args: get_option('b_sanitize') == 'thread' ? ['-fno-sanitize=thread'] : [],
   pic: true,
 )
@@ -88,6 +89,7 @@ workload_lib = static_library(
   'threads/ordered.c',
   'threads/pause.c',
   'threads/scenario.c',
+  'threads/several.c',
   'threads/trial.c',
   'threads/whole_tree.c',
   'threads/worker.c',

@@ -1,7 +1,12 @@
 # The model and its checker need no test framework, so that the fuzzer can share them. They leave
 # the choice of library to the program: add hbst_dep, or a variant of your own.
 model_dep = declare_dependency(
-  sources: files('support/model.c', 'support/step.c', 'support/strings_model.c'),
+  sources: files(
+    'support/model.c',
+    'support/step.c',
+    'support/step_commit.c',
+    'support/strings_model.c',
+  ),
   include_directories: [include_directories('support'), hbst_include],
 )
 spelled_source = files('support/spelled.c')
@@ -38,6 +43,7 @@ endforeach
 unit_tests = {}
 foreach name : [
   'allocation',
+  'commits',
   'conversions',
   'cursor',
   'destroy',
@@ -62,8 +68,10 @@ foreach name : [
   'races',
   'reclamation',
   'shrinking',
+  'snapshots',
   'strings',
   'strings_model',
+  'transfers',
   'values',
 ]
   unit_tests += {

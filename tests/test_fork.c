@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* Forks with no hooks, and with them beside threads that come and go. */
 #include <dlfcn.h>
+#include <signal.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "flavors.h"
@@ -38,6 +40,64 @@ static _Noreturn void go_on_in_child(struct fixture *f, size_t stored)
     REQUIRE(hbst_create(&other, &f->options) == 0 && hbst_destroy(other) == 0);
     REQUIRE(hbst_destroy(f->tree) == 0 && f->released == stored + 1);
     _exit(0);
+}
+
+static void *map_block(size_t size, size_t alignment, void *context)
+{
+    (void)alignment, (void)context;
+    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return block == MAP_FAILED ? NULL : block;
+}
+
+static void unmap_block(void *block, size_t size, void *context)
+{
+    (void)context;
+    munmap(block, size);
+}
+
+struct putter {
+    struct hbst *tree;
+    atomic_size_t puts;
+    atomic_bool stop;
+};
+
+static void *keep_putting(void *argument)
+{
+    struct putter *putter = argument;
+    while (!putter->stop)
+        REQUIRE(hbst_put(putter->tree, 1, value_of(putter->puts++), NULL) >= 0);
+    return NULL;
+}
+
+/* A snapshot freezes the words that writers are about to change, and a freed node is unmapped. */
+TEST_ON(KIND_WIDE, a_snapshot_in_the_child_touches_nothing_for_a_writer_that_is_gone)
+{
+    f->options.allocator = &(struct hbst_allocator){map_block, unmap_block, NULL};
+    f->options.release = NULL;
+    remake_tree(f);
+    struct putter putter = {.tree = f->tree};
+    const pthread_t thread = start_thread(keep_putting, &putter);
+    size_t crashes = 0;
+    for (size_t round = 0; round < SCALED(150); round++) {
+        const size_t puts = putter.puts;
+        AWAIT(putter.puts > puts + 1);
+        hbst_before_fork();
+        const pid_t child = fork_with_alarm();
+        if (child == 0) {
+            const struct hbst *snapshot;
+            signal(SIGSEGV, SIG_DFL);
+            hbst_after_fork_child();
+            REQUIRE(hbst_remove(f->tree, 1, NULL) == 0 && hbst_compact(f->tree) == 0);
+            REQUIRE(hbst_barrier(f->tree) == 0 && hbst_snapshot(f->tree, &snapshot) == 0);
+            _exit(0);
+        }
+        hbst_after_fork_parent();
+        crashes += !child_succeeded(child);
+    }
+    putter.stop = true;
+    join_thread(thread);
+    destroy_tree(f);
+    assert_int_equal(crashes, 0);
 }
 
 /* Each fork meets the reclaimer at another point: starting, in a grace period, releasing. */

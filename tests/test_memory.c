@@ -27,7 +27,7 @@ TEST(usage_of_another_size_is_cut_or_zeroed)
         struct hbst_usage known;
         uint64_t later;
     } longer = {{.size = sizeof longer}, 1};
-    struct hbst_usage shorter = {.size = sizeof shorter - 1};
+    struct hbst_usage shorter = {.size = offsetof(struct hbst_usage, snapshots) - 1};
     add(f->tree, 1);
     assert_int_equal(hbst_get_usage(f->tree, &longer.known), 0);
     assert_true(longer.known.keys == 1 && longer.later == 0);

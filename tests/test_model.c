@@ -87,6 +87,7 @@ static void run_against_model(struct fixture *f, draw_fn *draw, unsigned key_bit
             fail_msg("key_bits %u, step %u, %s(%#" PRIx64 ", %#" PRIx64 "): %s", key_bits, i,
                      call_name(step.call), step.key, step.other, fault);
     }
+    assert_null(step_close_snapshots(&model));
     assert_int_equal(released_after_barrier(f), model.dropped);
     destroy_tree(f);
     model_destroy(&model);

@@ -94,10 +94,14 @@ TEST(larger_options_are_taken_only_with_a_zero_tail)
 
 TEST(stats_that_are_too_small_are_refused)
 {
-    for (struct hbst_stats stats = {.keys = 99}; stats.size < sizeof stats; stats.size++) {
+    struct hbst_stats stats = {.keys = 99, .snapshots = 99};
+    for (; stats.size < offsetof(struct hbst_stats, snapshots); stats.size++) {
         assert_int_equal(hbst_get_stats(f->tree, &stats), -EINVAL);
         assert_int_equal(stats.keys, 99);
     }
+    /* As release 0.1.0 had them. */
+    assert_int_equal(hbst_get_stats(f->tree, &stats), 0);
+    assert_true(stats.keys == 0 && stats.snapshots == 99);
 }
 
 TEST(larger_stats_have_their_tail_zeroed)

@@ -39,6 +39,7 @@ TEST(each_call_works_as_a_threads_first)
         join_thread(start_thread(run_errand, &errand));
         assert_int_equal(hbst_remove_range(f->tree, 0, UINT64_MAX, NULL), 0);
         model_remove(&model, 0, UINT64_MAX);
+        assert_null(step_close_snapshots(&model));
     }
     assert_int_equal(released_after_barrier(f), model.dropped);
     model_destroy(&model);

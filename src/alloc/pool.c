@@ -10,6 +10,8 @@
 enum { MAX_HEAP_PAIRS = 16, CORES_PER_PAIR = TUNED(4, 1), CACHED_BYTES = 16 << 10 };
 enum { CHUNKS_MADE_HUGE_WHILE_BUSY = 16 };
 
+const struct hbst_allocator hbst_heap_allocator = {0};
+
 /* A few cores share a pair of heaps, one for each kind of block. */
 static struct heap heaps[2 * MAX_HEAP_PAIRS];
 static size_t heap_count;
@@ -58,7 +60,7 @@ void *hbst_pool_allocate_uncached(size_t size)
     return block;
 }
 
-/* Only a bucket with a very long key is too large for the heaps. */
+/* Only a commit of many steps, or a bucket with a very long key, is too large for the heaps. */
 static void *take_from_malloc(size_t size)
 {
     void *block = aligned_alloc(CACHE_LINE, size);
@@ -116,6 +118,14 @@ void hbst_pool_flush(struct disposal *disposal)
 {
     hbst_heap_free(disposal->blocks, disposal->count);
     disposal->count = 0;
+}
+
+void hbst_pool_free(const struct hbst_allocator *allocator, struct block block)
+{
+    struct disposal disposal;
+    disposal.count = 0;
+    hbst_pool_dispose(&disposal, allocator, block);
+    hbst_pool_flush(&disposal);
 }
 
 void hbst_pool_empty_cache(struct pool_cache *cache)

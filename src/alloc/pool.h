@@ -34,7 +34,10 @@ struct disposal {
 /* Must come before any other call. */
 void hbst_pool_init(void);
 
-/* Returns a block below 2^ADDRESS_BITS, or NULL. An allocator without functions means the heaps. */
+/* An allocator without functions means the heaps. */
+extern const struct hbst_allocator hbst_heap_allocator;
+
+/* Returns a block below 2^ADDRESS_BITS, or NULL. */
 void *hbst_pool_allocate(const struct hbst_allocator *allocator, struct pool_cache *cache,
                          size_t size);
 
@@ -44,6 +47,10 @@ void *hbst_pool_allocate_uncached(size_t size);
 void hbst_pool_dispose(struct disposal *disposal, const struct hbst_allocator *allocator,
                        struct block block);
 void hbst_pool_flush(struct disposal *disposal);
+
+/* Both at once, for one block. */
+void hbst_pool_free(const struct hbst_allocator *allocator, struct block block);
+
 void hbst_pool_empty_cache(struct pool_cache *cache);
 
 /* Whether moving a block would help to give memory back. */

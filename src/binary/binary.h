@@ -48,9 +48,9 @@ struct interval hbst_binary_descend(struct hbst *tree, uint64_t key, enum descen
 bool hbst_binary_relink(struct change *change, const struct path *path, size_t level, link_t child,
                         struct image *holder);
 
-/* Commits a change that puts child in the path's link at level, frozen or not. */
-enum outcome hbst_binary_commit(struct change *change, const struct path *path, size_t level,
-                                link_t child);
+/* Publishes a change that puts child in the path's link at level, frozen or not. */
+enum outcome hbst_binary_publish(struct change *change, const struct path *path, size_t level,
+                                 link_t child);
 
 /* Gives the topmost tombstone above key, which has just been added, to that key. */
 void hbst_binary_reuse_tombstone(struct writer *writer, uint64_t key);

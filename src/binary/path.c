@@ -34,13 +34,13 @@ bool hbst_binary_relink(struct change *change, const struct path *path, size_t l
  * A frozen link cannot be swapped, so its holder is replaced too, and so on up. Helping and
  * updating are thus one CAS. Were they two, writers could undo each other's freezing for ever.
  */
-enum outcome hbst_binary_commit(struct change *change, const struct path *path, size_t level,
-                                link_t child)
+enum outcome hbst_binary_publish(struct change *change, const struct path *path, size_t level,
+                                 link_t child)
 {
     for (; link_is_frozen(path->steps[level].link); level--) {
         struct image holder;
         hbst_binary_relink(change, path, level, child, &holder); /* frozen, so unchanged */
         child = node_make(change, holder);
     }
-    return hbst_change_commit(change, path->steps, level, child);
+    return hbst_change_publish(change, path->steps, level, child);
 }

@@ -40,7 +40,7 @@ static enum outcome promote(struct writer *writer, const struct path *path, size
         hbst_change_abandon(&change);
         return RETRY;
     }
-    const enum outcome outcome = hbst_binary_commit(&change, path, top, child);
+    const enum outcome outcome = hbst_binary_publish(&change, path, top, child);
     if (outcome == DONE && is_leaf)
         writer_count(writer, FIGURE_TOMBSTONES, -1);
     return outcome;
@@ -141,7 +141,7 @@ static void move_nodes(struct writer *writer, uint64_t key)
         struct change change;
         change_begin(&change, writer);
         const link_t copy = node_make(&change, node_consume(&change, link));
-        if (hbst_binary_commit(&change, &path, level, copy) != DONE)
+        if (hbst_binary_publish(&change, &path, level, copy) != DONE)
             break;
     }
 }

@@ -17,8 +17,8 @@ static enum outcome append(struct writer *writer, const struct path *path, struc
                            update->key),
     };
     struct change change;
-    change_begin(&change, writer);
-    return hbst_binary_commit(&change, path, path->last, node_make(&change, image));
+    change_begin_update(&change, writer, update);
+    return hbst_binary_publish(&change, path, path->last, node_make(&change, image));
 }
 
 static enum action judge(struct update *update, const struct node *node, bool is_tombstone)
@@ -31,7 +31,7 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
 {
     const link_t link = path->steps[path->last].link;
     struct change change;
-    change_begin(&change, writer);
+    change_begin_update(&change, writer, update);
     struct image image = node_consume(&change, link);
 
     /* The key may have been removed just now. */
@@ -40,15 +40,11 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
         hbst_change_abandon(&change);
         return DONE;
     }
-    if (action == ACTION_REMOVE)
-        removal_announce(writer);
-    if (action != ACTION_ADD)
-        hbst_change_release(&change, image.entry.value);
     image.entry.value = update->value;
     image.is_tombstone = action == ACTION_REMOVE;
 
     const enum outcome outcome =
-        hbst_binary_commit(&change, path, path->last, node_make(&change, image));
+        hbst_binary_publish(&change, path, path->last, node_make(&change, image));
     if (outcome == DONE)
         writer_count(writer, FIGURE_TOMBSTONES, (action == ACTION_REMOVE) - (action == ACTION_ADD));
     return outcome;
@@ -65,14 +61,15 @@ static enum outcome update_node(struct writer *writer, const struct path *path,
     if (action != ACTION_REMOVE || link_is_frozen(left))
         return rewrite(writer, path, update);
 
-    if (!release_reserve(writer, node->entry.value))
+    if (!effect_reserve(writer, update))
         return NO_MEMORY;
-    removal_announce(writer);
+    const struct target target = {&node->links[LEFT], left, WORD_LINK, number_class(update->key)};
+    const enum outcome begun = effect_begin(writer, update, target);
     /* The removal takes effect here. */
-    const bool won = link_swap(&node->links[LEFT], left, left | LINK_TOMBSTONE);
-    release_settle(writer, won);
+    const bool won = begun == DONE && link_swap(target.word, left, left | LINK_TOMBSTONE);
+    effect_end(writer, update, won);
     writer_count(writer, FIGURE_TOMBSTONES, won);
-    return won ? DONE : RETRY;
+    return effect_outcome(begun, won);
 }
 
 enum outcome hbst_binary_update(struct writer *writer, struct update *update)

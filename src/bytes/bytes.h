@@ -5,13 +5,6 @@
 #include "bytes/finder.h"
 #include "bytes/text.h"
 
-/* What an update is of: a key in one piece, or for a pop, the first of a course. */
-struct subject {
-    struct key key; /* a pop sets it to the one that it found, which lasts out the section */
-    const struct course *course;
-    size_t longest; /* a pop gets -ENOBUFS for a key longer than this */
-};
-
 enum outcome hbst_bytes_update(struct writer *writer, struct update *update);
 
 /* An update that cannot be made in place. Its key has led to the end of the trail. */
@@ -24,6 +17,10 @@ struct match {
     struct key key;
     struct spot spot;
 };
+
+/* The first entry of a course as a scan would find it, which takes little stack. */
+bool hbst_bytes_scan_first(const struct hbst *tree, const struct course *course,
+                           struct match *match);
 
 /* Each finds what was so at one instant. */
 bool hbst_bytes_nearest(const struct hbst *tree, const struct course *course, struct match *match);

@@ -119,12 +119,9 @@ static enum outcome replace_bucket(struct change *change, const struct trail *tr
         *entry = entry_of(update);
         break;
     case ACTION_REPLACE:
-        hbst_change_release(change, update->old);
         entry->value = update->value;
         break;
     case ACTION_REMOVE:
-        removal_announce(change->writer);
-        hbst_change_release(change, update->old);
         memmove(entry, entry + 1, (--count - lesser) * sizeof *entry);
         break;
     }
@@ -150,7 +147,7 @@ enum outcome hbst_bytes_update_by_copy(struct writer *writer, const struct trail
 {
     const link_t bucket = trail->steps[trail->last].link;
     struct change change;
-    change_begin(&change, writer);
+    change_begin_update(&change, writer, update);
     if (UNLIKELY(link_is_empty(bucket)))
         return update_absent(update) == ACTION_NONE
                    ? DONE

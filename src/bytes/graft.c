@@ -42,7 +42,7 @@ enum outcome hbst_graft(struct change *change, const struct trail *trail, size_t
         row.links[trail_index(trail, level)] = child;
         child = hbst_row_make(change, &row);
     }
-    return hbst_change_commit(change, trail->steps, level, child);
+    return hbst_change_publish(change, trail->steps, level, child);
 }
 
 /* Makes a row that of the comb above, with its own links in it. */

@@ -41,7 +41,7 @@ static inline size_t trail_index(const struct trail *trail, size_t level)
 void hbst_trail_consume_holder(struct change *change, const struct trail *trail, size_t level,
                                struct row *row);
 
-/* Each commits the change, with something in the place of the link at a level. */
+/* Each publishes the change, with something in the place of the link at a level. */
 enum outcome hbst_graft(struct change *change, const struct trail *trail, size_t level,
                         link_t child);
 

@@ -30,28 +30,24 @@ static bool first_of(const struct stretch *stretch, bool is_reverse, struct witn
     return found;
 }
 
-static bool agree(bool found, const struct match *match, bool other_found,
-                  const struct match *other)
+struct unproved {
+    const struct hbst *tree;
+    search_fn *search;
+    const void *question;
+};
+
+/* The notes wrap around, and nobody reads them. */
+static bool search_unproved(const void *question, void *match)
 {
-    return found == other_found && (!found || key_compare(&match->key, &other->key) == 0);
+    const struct unproved *unproved = question;
+    NOTES(2) notes;
+    return unproved->search(unproved->tree, unproved->question, &WITNESS_IN(notes), match);
 }
 
-/* For a search that is too long to note: see hbst_nearest_between_removals. */
-static bool search_between_removals(const struct hbst *tree, search_fn *search,
-                                    const void *question, struct witness *unread,
-                                    struct match *match)
+static bool have_same_key(const void *match, const void *other)
 {
-    for (;;) {
-        const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
-        struct match before, after;
-        const bool found_before = search(tree, question, unread, &before);
-        const bool found = search(tree, question, unread, match);
-        const bool found_after = search(tree, question, unread, &after);
-        if (agree(found, match, found_before, &before) &&
-            agree(found, match, found_after, &after) &&
-            hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals)
-            return found;
-    }
+    return key_compare(&((const struct match *)match)->key, &((const struct match *)other)->key) ==
+           0;
 }
 
 /* Returns false if the witness has too little room. */
@@ -73,9 +69,13 @@ static NOINLINE bool search_deep_tree(const struct hbst *tree, search_fn *search
     NOTES(TUNED(4096, MAX_WORDS)) notes;
     struct witness witness = WITNESS_IN(notes);
     bool found;
-    return search_until_proved(tree, search, question, &witness, match, &found)
-               ? found
-               : search_between_removals(tree, search, question, &witness, match);
+    if (search_until_proved(tree, search, question, &witness, match, &found))
+        return found;
+    const struct inquiry inquiry = {search_unproved, have_same_key,
+                                    &(struct unproved){tree, search, question}};
+    for (struct match spare; !hbst_searches_agree(tree, &inquiry, &found, match, &spare);)
+        continue;
+    return found;
 }
 
 bool hbst_search_at_one_instant(const struct hbst *tree, search_fn *search, const void *question,
@@ -125,4 +125,12 @@ bool hbst_bytes_nearest(const struct hbst *tree, const struct course *course, st
     if (course->from.side != NO_BOUND && LIKELY(find_in_one_bucket(tree, course, match)))
         return course_reaches(course, &match->key);
     return hbst_search_at_one_instant(tree, search_course, course, match);
+}
+
+bool hbst_bytes_scan_first(const struct hbst *tree, const struct course *course,
+                           struct match *match)
+{
+    if (course->from.side != NO_BOUND && LIKELY(find_in_one_bucket(tree, course, match)))
+        return course_reaches(course, &match->key);
+    return search_unproved(&(struct unproved){tree, search_course, course}, match);
 }

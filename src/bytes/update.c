@@ -19,13 +19,15 @@ static enum outcome add(struct writer *writer, const struct trail *trail, struct
         index == NO_INDEX ? NO_SLOT : fill_slot(text_slots(bucket), state, entry, hash);
     if (slot == NO_SLOT)
         return hbst_bytes_update_by_copy(writer, trail, update);
-    return publish(bucket, state, slot, NO_SLOT) ? DONE : RETRY;
+    return publish(writer, update, bucket, state, slot, NO_SLOT,
+                   bytes_class(&update->subject->key));
 }
 
 static enum outcome remove_slot(struct writer *writer, struct update *update, link_t bucket,
                                 uint64_t state, int slot)
 {
-    const enum outcome outcome = remove_in_place(writer, update, bucket, state, slot);
+    const enum outcome outcome =
+        publish(writer, update, bucket, state, NO_SLOT, slot, bytes_class(&update->subject->key));
     if (outcome == DONE && removal_may_tidy(writer->tree, update, bucket, state_keys(state) - 1))
         hbst_bytes_tidy(writer, &update->subject->key, FIT_LOOSE);
     return outcome;
@@ -53,7 +55,8 @@ static enum outcome update_at(struct writer *writer, const struct trail *trail,
         const struct hbst_entry entry = {slot_digest(slots, (size_t)slot), update->value};
         const int new_slot = fill_slot(slots, state, entry, hash);
         if (LIKELY(new_slot != NO_SLOT))
-            return replace_in_place(writer, update, bucket, state, new_slot, slot);
+            return publish(writer, update, bucket, state, new_slot, slot,
+                           bytes_class(&update->subject->key));
     }
     return action == ACTION_ADD ? add(writer, trail, update, state, hash)
                                 : hbst_bytes_update_by_copy(writer, trail, update);
@@ -75,15 +78,11 @@ static ALWAYS_INLINE enum outcome along_trail(struct writer *writer, struct upda
 
 static enum outcome pop(struct writer *writer, struct update *update)
 {
-    struct subject *subject = update->subject;
     struct match first;
-    if (!hbst_bytes_nearest(writer->tree, subject->course, &first))
+    if (!hbst_bytes_nearest(writer->tree, update->subject->course, &first))
         return pop_finds_nothing(update);
-    subject->key = first.key;
-    if (first.key.size > subject->longest) {
-        update->result = -ENOBUFS;
+    if (!subject_takes(update, first.key))
         return DONE;
-    }
     const struct spot spot = first.spot;
     update_present(update, spot.entry.value);
     if (UNLIKELY((spot.state & STATE_FROZEN) != 0))
@@ -93,5 +92,6 @@ static enum outcome pop(struct writer *writer, struct update *update)
 
 enum outcome hbst_bytes_update(struct writer *writer, struct update *update)
 {
-    return update->pop != NO_POP ? pop(writer, update) : along_trail(writer, update, update_at);
+    return update->subject->course != NULL ? pop(writer, update)
+                                           : along_trail(writer, update, update_at);
 }

@@ -6,17 +6,33 @@
 #include "platform/wait.h"
 #include "reclaim/rcu.h"
 
+/* An attempt that finds a commit in flight. It is in overlay/. */
+enum outcome hbst_attempt_beside_commit(struct writer *writer, const struct range *range,
+                                        struct update *update);
+
+static ALWAYS_INLINE enum outcome attempt(struct writer *writer, const struct range *range,
+                                          struct update *update)
+{
+    const struct hbst *tree = writer->tree;
+    update->notice = tree_notice(tree);
+    if (notice_is_busy(update->notice))
+        return hbst_attempt_beside_commit(writer, range, update);
+    const enum outcome outcome = range == NULL ? tree->shape->update(writer, update)
+                                               : tree->shape->pop(writer, range, update);
+    /* A pop that found nothing may have seen half of a commit. */
+    return UNLIKELY(update->result != 0) && update->pop != NO_POP &&
+                   tree_notice(tree) != update->notice
+               ? RETRY
+               : outcome;
+}
+
 /* In a read section. The update is of its own key, or given a range, of the first key in that. */
 static ALWAYS_INLINE int apply_update(struct writer *writer, const struct range *range,
                                       struct update *update)
 {
-    const struct shape *shape = writer->tree->shape;
     enum outcome outcome;
-    for (unsigned losses = 0;; back_off(losses++)) {
-        outcome = range == NULL ? shape->update(writer, update) : shape->pop(writer, range, update);
-        if (LIKELY(outcome != RETRY))
-            break;
-    }
+    for (unsigned losses = 0; UNLIKELY((outcome = attempt(writer, range, update)) == RETRY);)
+        back_off(losses++);
     if (UNLIKELY(outcome == NO_MEMORY))
         return -ENOMEM;
     if (update->result != 0)
@@ -39,7 +55,7 @@ static ALWAYS_INLINE int run_update(struct hbst *tree, struct update *update, vo
     const bool is_put = update->if_absent == ACTION_ADD && update->if_present == ACTION_REPLACE;
     struct writer guest, *writer = tree_writer(tree, &guest);
     if (UNLIKELY(writer == NULL))
-        return -ENOMEM;
+        return writer_error(tree);
 
     const struct section section = section_enter(&tree->flavor);
     const int result = apply_update(writer, NULL, update);
@@ -51,17 +67,6 @@ static ALWAYS_INLINE int run_update(struct hbst *tree, struct update *update, vo
         (result != 0 || !update->if_expected))
         *old = update->old;
     return is_put && result == 0 ? update->was_present : result;
-}
-
-/* Runs a scan, in a read section, until entries is full. Returns how many it holds. */
-static inline size_t apply_scan(const struct hbst *tree, struct scan *scan,
-                                struct hbst_entry *entries, size_t capacity)
-{
-    scan->out = entries;
-    scan->room = capacity;
-    if (scan_is_open(scan))
-        tree->shape->scan(tree, scan);
-    return capacity - scan->room;
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "core/change.h"
 
+#include "core/root.h"
 #include "core/witness.h"
 
 static inline bool make_room(struct change *change, struct records *records, size_t size)
@@ -19,7 +20,8 @@ void *hbst_change_allocate(struct change *change, size_t size)
     const struct hbst *tree = change->writer->tree;
     /* A load that is far too large must not take all its memory before it is refused. */
     change->failed |= tree->memory_limit != 0 && change->growth > 0 &&
-                      (size_t)change->growth > tree->memory_limit;
+                      (size_t)change->growth > tree->memory_limit && change->update != NULL &&
+                      change->update->role == ROLE_LOAD;
     if (!make_room(change, &change->made, sizeof(struct block)))
         return NULL;
     void *node = hbst_pool_allocate(&tree->owner.allocator, &hbst_self.seat->cache, size);
@@ -76,35 +78,12 @@ static bool freeze_claims(const struct change *change)
 
 void hbst_change_retire(struct change *change, struct block node)
 {
-    const struct retired item = {.owner = &change->writer->tree->owner,
+    const struct retired item = {.owner = change->writer->tree->heir,
                                  .object = node.address,
                                  .size = (uint32_t)node.size,
                                  .kind = RETIRED_BLOCK};
     change->failed |= !hbst_queue_stage(change->writer->queue, item);
     change->growth -= (int64_t)node.size;
-}
-
-void hbst_change_release(struct change *change, void *value)
-{
-    change->failed |= !release_reserve(change->writer, value);
-}
-
-static void count_bytes(struct hbst *tree, int64_t bytes)
-{
-    if (tree->memory_limit != 0 && bytes != 0)
-        atomic_fetch_add_explicit(&tree->limited_bytes, bytes, memory_order_relaxed);
-}
-
-static bool reserve_bytes(struct hbst *tree, int64_t bytes)
-{
-    if (tree->memory_limit == 0 || bytes == 0)
-        return true;
-    int64_t used = atomic_load_explicit(&tree->limited_bytes, memory_order_relaxed);
-    while ((size_t)(used + bytes) <= tree->memory_limit)
-        if (atomic_compare_exchange_weak_explicit(&tree->limited_bytes, &used, used + bytes,
-                                                  memory_order_relaxed, memory_order_relaxed))
-            return true;
-    return false;
 }
 
 /* Comes between reading the link and swapping it, so that no reader sees both and not this. */
@@ -115,28 +94,52 @@ static void count_retreat(struct hbst *tree, const struct step *steps, size_t le
     atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(steps[level - 1].link), 1);
 }
 
-enum outcome hbst_change_commit(struct change *change, const struct step *steps, size_t level,
-                                link_t child)
+/* The change takes effect here. Does with the staged items what effect_end does. */
+static enum outcome swap(struct change *change, struct step step, bool is_root, link_t child)
 {
-    const struct step step = steps[level];
     struct writer *writer = change->writer;
-    const int64_t reserved = MAX(change->growth, 0);
-    if (change->failed || !reserve_bytes(writer->tree, reserved)) {
+    const uint64_t guard = is_root ? root_guard(step.at) : 0;
+    const struct target target = {
+        step.at, step.link, is_root ? WORD_ROOT : WORD_LINK,
+        change->update == NULL ? 0 : update_class(writer->tree, change->update)};
+    const enum outcome begun =
+        change->update == NULL ? DONE : effect_begin(writer, change->update, target);
+    const bool won = begun == DONE && (is_root ? hbst_root_swap(step.at, guard, step.link, child)
+                                               : link_swap(step.at, step.link, child));
+    if (change->update != NULL)
+        effect_end(writer, change->update, won);
+    else if (won)
+        hbst_writer_publish(writer);
+    return effect_outcome(begun, won);
+}
+
+enum outcome hbst_change_publish(struct change *change, const struct step *steps, size_t level,
+                                 link_t child)
+{
+    struct writer *writer = change->writer;
+    const struct update *update = change->update;
+    /* A commit that has taken effect cannot be refused any more. It has set room aside instead. */
+    const int64_t reserved =
+        update != NULL && update->role == ROLE_STEP ? 0 : MAX(change->growth, 0);
+    if (change->failed || (update != NULL && !effect_reserve(writer, update)) ||
+        !limit_reserve(writer->tree, reserved)) {
         hbst_change_abandon(change);
         return NO_MEMORY;
     }
     if (!makes_nodes(change))
         count_retreat(writer->tree, steps, level);
-    /* The change takes effect at the swap. */
-    if (!freeze_claims(change) || change->is_stale ||
-        !link_swap(step.at, step.link, child | (step.link & LINK_TOMBSTONE))) {
-        count_bytes(writer->tree, -reserved);
+    const struct step step = steps[level];
+    const enum outcome outcome =
+        freeze_claims(change) && !change->is_stale
+            ? swap(change, step, level == 0, child | (step.link & LINK_TOMBSTONE))
+            : RETRY;
+    if (outcome != DONE) {
+        limit_count(writer->tree, -reserved);
         hbst_change_abandon(change);
-        return RETRY;
+        return outcome;
     }
-    count_bytes(writer->tree, change->growth - reserved);
+    limit_count(writer->tree, change->growth - reserved);
     writer_count(writer, FIGURE_BYTES, change->growth);
-    hbst_writer_publish(writer);
     end_change(change);
     return DONE;
 }

@@ -5,13 +5,14 @@
  * without memory for a copy. So as a rule a change only claims the nodes that hold keys while it
  * builds, and freezes them once it has all that it needs; if one has changed by then, the attempt
  * is lost. A failure sticks to the change, so that a builder can carry on with an empty link and
- * leave the rest to the commit.
+ * leave the rest to hbst_change_publish.
  */
 #ifndef HBST_CORE_CHANGE_H
 #define HBST_CORE_CHANGE_H
 
+#include "core/effect.h"
+#include "core/limit.h"
 #include "core/records.h"
-#include "core/tree.h"
 
 enum { CHANGE_INLINE_RECORDS = TUNED(64, 2) };
 
@@ -23,23 +24,33 @@ struct claim {
 
 struct change {
     struct writer *writer;
-    int64_t growth; /* of the reachable nodes, in bytes */
-    bool failed;    /* for lack of memory */
-    bool is_stale;  /* the builder has seen that it will lose */
-    bool is_eager;  /* buckets are frozen as they are read */
+    struct update *update; /* that is built into the new nodes, if any */
+    int64_t growth;        /* of the reachable nodes, in bytes */
+    bool failed;           /* for lack of memory */
+    bool is_stale;         /* the builder has seen that it will lose */
+    bool is_eager;         /* buckets are frozen as they are read */
     struct records made, claims;
     struct block first_made[CHANGE_INLINE_RECORDS];
     struct claim first_claims[CHANGE_INLINE_RECORDS];
 };
 
-/* A writer has one change open at a time, and ends it by committing or abandoning it. */
+/* A writer has one change open at a time, and ends it by publishing or abandoning it. */
 static inline void change_begin(struct change *change, struct writer *writer)
 {
     change->writer = writer;
+    change->update = NULL;
     change->growth = 0;
     change->failed = change->is_stale = change->is_eager = false;
     change->made = RECORDS_IN(change->first_made);
     change->claims = RECORDS_IN(change->first_claims);
+}
+
+/* The update must have had its verdict, and one that calls for action, before this is published. */
+static inline void change_begin_update(struct change *change, struct writer *writer,
+                                       struct update *update)
+{
+    change_begin(change, writer);
+    change->update = update;
 }
 
 /* Returns NULL once the change has failed. */
@@ -50,39 +61,9 @@ void hbst_change_claim(struct change *change, struct claim claim);
 /* Every word of the node that can change must be frozen or claimed. */
 void hbst_change_retire(struct change *change, struct block node);
 
-/* Has the tree release a value that the change removes or replaces, if the tree owns it. */
-void hbst_change_release(struct change *change, void *value);
-
 /* Puts child in the link of the step at level, if that link is unchanged and not frozen. */
-enum outcome hbst_change_commit(struct change *change, const struct step *steps, size_t level,
-                                link_t child);
+enum outcome hbst_change_publish(struct change *change, const struct step *steps, size_t level,
+                                 link_t child);
 void hbst_change_abandon(struct change *change);
-
-/* Comes between finding a key and each attempt to remove it. See hbst_nearest_between_removals. */
-static inline void removal_announce(struct writer *writer)
-{
-    writer_count(writer, FIGURE_ANNOUNCED_REMOVALS, 1);
-}
-
-/*
- * The same for an update in place, which has only a value to retire. Reserve before the CAS, which
- * fails if memory is short, and then say how the CAS went.
- */
-static inline bool release_reserve(struct writer *writer, void *value)
-{
-    const struct retired item = {
-        .owner = &writer->tree->owner, .object = value, .kind = RETIRED_VALUE};
-    return writer->tree->owner.release == NULL || hbst_queue_stage(writer->queue, item);
-}
-
-static inline void release_settle(struct writer *writer, bool won)
-{
-    if (writer->tree->owner.release == NULL)
-        return;
-    if (won)
-        hbst_writer_publish(writer);
-    else
-        hbst_queue_unstage(writer->queue);
-}
 
 #endif

@@ -15,6 +15,7 @@
 #define HBST_CORE_LINK_H
 
 #include "platform/compiler.h"
+#include "platform/public.h"
 #include "platform/testing.h"
 
 #include <stdatomic.h>
@@ -27,6 +28,9 @@ typedef uint64_t link_t;
 #define LINK_FAN (UINT64_C(1) << 7)
 #define LINK_TOMBSTONE (UINT64_C(1) << 15)
 #define LINK_HOLDER_BITS (LINK_FROZEN | LINK_TOMBSTONE)
+
+/* The frozen bit of a bucket's state. */
+#define STATE_FROZEN (UINT64_C(1) << 48)
 
 static inline link_t link_make(const void *node, unsigned tag_a, unsigned tag_b)
 {
@@ -104,7 +108,7 @@ static inline void word_freeze(_Atomic uint64_t *word, uint64_t frozen_bit)
 enum { MAX_PATH_LINKS = 66 };
 
 /* The same for byte strings, where each byte also has a bit to say that it is there. */
-enum { MAX_BYTES_DEPTH = 9 * 65535 + 2 };
+enum { MAX_BYTES_DEPTH = 9 * HBST_MAX_KEY_SIZE + 2 };
 
 /* The links that a descent followed, from the root's on, each as it was when it was read. */
 struct path {

@@ -43,6 +43,13 @@ struct node_view {
 
 typedef bool get_fn(const struct hbst *tree, uint64_t key, void **value);
 
+/* The first entry of a non-empty range, at one instant. Leaves *entry if there is none. */
+typedef bool nearest_fn(const struct hbst *tree, const struct range *range,
+                        struct hbst_entry *entry);
+
+/* For a snapshot too, and beside commits. It is in overlay/. */
+nearest_fn hbst_nearest_in_any_tree;
+
 /* A tree of byte strings has only the lookups, which find nothing, and update and view. */
 struct shape {
     get_fn *get;
@@ -51,8 +58,8 @@ struct shape {
     uint64_t (*get_batch)(const struct hbst *tree, const uint64_t *keys, size_t count,
                           void **values);
     void (*scan)(const struct hbst *tree, struct scan *scan);
-    /* The first entry of a non-empty range, at one instant. Leaves *entry if there is none. */
-    bool (*nearest)(const struct hbst *tree, const struct range *range, struct hbst_entry *entry);
+    nearest_fn *nearest_in_nodes;
+    nearest_fn *nearest; /* hbst_nearest_in_any_tree, or a shortcut until the first commit */
     int (*depth)(const struct hbst *tree, uint64_t key);
 
     /* One attempt, from the root. */

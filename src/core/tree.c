@@ -1,5 +1,7 @@
 #include "core/tree.h"
 
+#include "core/get.h"
+
 #include <stdlib.h>
 
 enum {
@@ -10,8 +12,31 @@ enum {
     LARGE_KEY_SLACK = 32,
 };
 
+bool hbst_get_in_any_section(const struct hbst *tree, uint64_t key, void **value)
+{
+    const struct section section = section_enter(&tree->flavor);
+    const bool found = tree->shape->get(tree, key, value);
+    section_leave(&tree->flavor, section);
+    return found;
+}
+
+void hbst_tree_init(struct hbst *tree, const struct flavor *flavor, enum hbst_key_type key_type,
+                    const struct shape *shape)
+{
+    get_fn *get = flavor->has_bare_sections ? shape->get_in_bare_section : hbst_get_in_any_section;
+    *tree = (struct hbst){.get = get,
+                          .nearest = shape->nearest,
+                          .shape = shape,
+                          .get_in_nodes = get,
+                          .key_type = key_type,
+                          .heir = &tree->owner,
+                          .flavor = *flavor};
+}
+
 struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest)
 {
+    if (tree->is_snapshot)
+        return NULL;
     const struct seat *seat = hbst_self.seat != NULL ? hbst_self.seat : hbst_thread_take_seat();
     if (seat == NULL)
         return NULL;
@@ -19,7 +44,8 @@ struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest)
     if (writer != NULL) /* left by the seat's last holder */
         return writer;
     struct queue *queue =
-        hbst_reclaimer_queue(domain_reclaimer(tree->domain, seat->number), seat->number);
+        hbst_reclaimer_queue(domain_reclaimer(tree->domain, seat->number), seat->number,
+                             tree->heir == &tree->owner ? QUEUE_OUTER : QUEUE_INNER);
     if (queue == NULL)
         return NULL;
 

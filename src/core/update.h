@@ -2,15 +2,30 @@
 #ifndef HBST_CORE_UPDATE_H
 #define HBST_CORE_UPDATE_H
 
+#include "core/key.h"
+
 #include <errno.h>
-#include <stdbool.h>
-#include <stdint.h>
 
 enum action { ACTION_NONE, ACTION_ADD, ACTION_REPLACE, ACTION_REMOVE };
 
 enum pop { NO_POP, POP_FIRST, POP_LAST };
 
-struct subject;
+/* On whose behalf a CAS is made. */
+enum role {
+    ROLE_CALL,    /* a public call on one key */
+    ROLE_STEP,    /* a commit that has taken effect, and is being applied to the nodes */
+    ROLE_LOAD,    /* all keys of an empty tree */
+    ROLE_DECISION /* all keys of a commit */
+};
+
+struct course;
+
+/* What an update of byte strings is of: a key in one piece, or for a pop, the first of a course. */
+struct subject {
+    struct key key; /* a pop sets it to the one that it found, which lasts out the section */
+    const struct course *course;
+    size_t longest; /* a pop gets -ENOBUFS for a key longer than this */
+};
 
 struct update {
     union {
@@ -20,14 +35,17 @@ struct update {
     void *value;
     void *expected;
     enum action if_absent, if_present;
+    enum pop pop; /* and then the key's neighbours are likely to follow */
+    enum role role;
     bool if_expected;  /* act only on the expected value */
     bool no_tombstone; /* the key is not likely to come back */
-    enum pop pop;      /* and then its neighbours are likely to follow */
 
-    /* Set by each verdict. The last one stands. */
+    /* Set by each attempt. The last one stands. */
+    bool was_recorded; /* in a snapshot */
     bool was_present;
-    void *old;
     int result;
+    void *old;
+    uint64_t notice; /* the tree's, as the attempt began */
 };
 
 /* What each public call asks for. Each lasts to the end of the caller's block. */
@@ -42,6 +60,14 @@ struct update {
                       .if_expected = true})
 #define REMOVAL_IF(old_value)                                                                      \
     (&(struct update){.expected = (old_value), .if_present = ACTION_REMOVE, .if_expected = true})
+
+/* For the key that a pop has found. Returns false, with the result set, if it is too long. */
+static inline bool subject_takes(struct update *update, struct key key)
+{
+    update->subject->key = key;
+    update->result = key.size > update->subject->longest ? -ENOBUFS : 0;
+    return update->result == 0;
+}
 
 static inline enum action update_absent(struct update *update)
 {

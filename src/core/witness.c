@@ -1,30 +1,50 @@
 #include "core/witness.h"
 
-#include "core/apply.h"
-
 struct retreats hbst_retreats[RETREAT_COUNTS];
 
 /*
- * Three scans that agree on the key. If a nearer one was there at any time during the second, it
+ * Three searches that agree on the key. If a nearer one was there at any time during the second, it
  * came after the first had passed it, and went before the third did: so its removal was announced
- * in between. If none was, the call takes effect where the second scan found its entry.
+ * in between. If none was, the call takes effect where the second search found its entry.
  */
+bool hbst_searches_agree(const struct hbst *tree, const struct inquiry *inquiry, bool *found,
+                         void *answer, void *spare)
+{
+    const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
+    const bool found_before = inquiry->search(inquiry->question, spare);
+    *found = inquiry->search(inquiry->question, answer);
+    if (*found != found_before || (*found && !inquiry->have_same_key(answer, spare)))
+        return false;
+    const bool found_after = inquiry->search(inquiry->question, spare);
+    return *found == found_after && (!*found || inquiry->have_same_key(answer, spare)) &&
+           hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals;
+}
+
+struct first_wanted {
+    const struct hbst *tree;
+    struct range range;
+};
+
+static bool scan_one(const void *question, void *entry)
+{
+    const struct first_wanted *wanted = question;
+    return scan_nodes(wanted->tree, &(struct scan){.range = wanted->range}, entry, 1) > 0;
+}
+
+static bool have_same_key(const void *entry, const void *other)
+{
+    return ((const struct hbst_entry *)entry)->key == ((const struct hbst_entry *)other)->key;
+}
+
 bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *range,
                                    struct hbst_entry *entry)
 {
-    enum { SCANS = 3 };
-    for (;;) {
-        const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
-        struct hbst_entry firsts[SCANS] = {{0}};
-        size_t found = 0;
-        for (size_t i = 0; i < SCANS; i++)
-            found += apply_scan(tree, &(struct scan){.range = *range}, &firsts[i], 1);
-        if (found % SCANS != 0 || firsts[0].key != firsts[1].key ||
-            firsts[1].key != firsts[2].key ||
-            hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) != removals)
-            continue;
-        if (found > 0)
-            *entry = firsts[1];
-        return found > 0;
-    }
+    const struct inquiry inquiry = {scan_one, have_same_key, &(struct first_wanted){tree, *range}};
+    struct hbst_entry first, spare;
+    bool found;
+    while (!hbst_searches_agree(tree, &inquiry, &found, &first, &spare))
+        continue;
+    if (found)
+        *entry = first;
+    return found;
 }

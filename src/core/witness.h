@@ -124,10 +124,21 @@ static ALWAYS_INLINE bool witness_holds(const struct witness *witness)
            sightings_hold(witness->count_notes, witness->counts);
 }
 
+/* A search for the nearest key of some kind. It never misses one that stays present. */
+struct inquiry {
+    bool (*search)(const void *question, void *answer);
+    bool (*have_same_key)(const void *answer, const void *other);
+    const void *question;
+};
+
 /*
- * For a search that is too long to note: the first entry of a range at one instant. It starts again
- * whenever any key of the tree is removed.
+ * For a search that has no witness: whether the answer held at one instant. Any removal from the
+ * tree can make that false. The spare is room for a second answer.
  */
+bool hbst_searches_agree(const struct hbst *tree, const struct inquiry *inquiry, bool *found,
+                         void *answer, void *spare);
+
+/* The first entry of a range at one instant, by that means. */
 bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *range,
                                    struct hbst_entry *entry);
 

@@ -12,6 +12,9 @@
 #define NOINLINE __attribute__((noinline))
 #define UNROLLED_FOR(...) _Pragma("GCC unroll 16") for (__VA_ARGS__)
 
+/* Keeps two loads from becoming one, which would stall behind the two stores that it reads. */
+#define LOAD_APART(variable) __asm__("" : "+r"(variable))
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 

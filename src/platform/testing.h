@@ -1,7 +1,8 @@
 /*
  * What the stress suite changes in its own builds of the library.
  *
- * HBST_TESTING hands control to the harness before every atomic access to a node.
+ * HBST_TESTING hands control to the harness before every atomic access to a node. An overlay step
+ * is one that matters only beside a snapshot or a commit, so the harness may skip it otherwise.
  * HBST_TINY shrinks the limits, so that a few operations reach every rare path.
  */
 #ifndef HBST_PLATFORM_TESTING_H
@@ -9,9 +10,12 @@
 
 #ifdef HBST_TESTING
 void hbst_test_step(void);
+void hbst_test_overlay_step(void);
 #define TEST_STEP() hbst_test_step()
+#define TEST_OVERLAY_STEP() hbst_test_overlay_step()
 #else
 #define TEST_STEP() ((void)0)
+#define TEST_OVERLAY_STEP() ((void)0)
 #endif
 
 #ifdef HBST_TINY

@@ -8,6 +8,12 @@
 /* Publishes what is staged, and sees that the reclaimer will come for it. */
 void hbst_backlog_publish(struct queue *queue);
 
+/* Counts memory that awaits an errand, or with a negative weight, that an errand has freed. */
+static inline void backlog_charge(struct reclaimer *reclaimer, int64_t weight)
+{
+    atomic_fetch_add_explicit(&reclaimer->backlog, weight, memory_order_relaxed);
+}
+
 /*
  * Wakes the reclaimer, and delays the caller for a bounded time while the reclaimer is
  * far behind but moving. Under hbst_read_lock both are put off. (Even the first: the reclaimer may

@@ -79,9 +79,10 @@ int hbst_domains_barrier(void)
 static int await_backlog(struct domain *domain)
 {
     const struct seat *seat = hbst_self.seat;
-    struct queue *queue =
-        seat == NULL ? NULL
-                     : directory_get(&domain_reclaimer(domain, seat->number)->queues, seat->number);
+    struct queue *queue = seat == NULL
+                              ? NULL
+                              : directory_get(&domain_reclaimer(domain, seat->number)->queues,
+                                              queue_number(seat->number, QUEUE_OUTER));
     if (queue != NULL)
         hbst_backlog_wait_out(queue);
     return 0;

@@ -65,12 +65,13 @@ static struct domain *find_or_add(const struct flavor *flavor)
     return domain;
 }
 
-static void release_after_errand(struct reclaimer *first)
+static void release_after_errand(struct reclaimer *first, enum errand_end end)
 {
     struct domain *domain = (void *)((char *)first - offsetof(struct domain, reclaimers));
     /* Pairs with the load in await_passes. */
     atomic_fetch_sub_explicit(&domain->errands, 1, memory_order_release);
-    hbst_domain_release(domain);
+    if (end == ERRAND_ENDED_A_TREE)
+        hbst_domain_release(domain);
 }
 
 static void line_up_reclaimers(struct domain *domain)
@@ -181,6 +182,9 @@ void hbst_domains_forget_threads(bool are_lost)
             reclaimer->is_lost |= is_lost;
             atomic_store_explicit(&reclaimer->state, RECLAIMER_ABSENT, memory_order_relaxed);
             atomic_store_explicit(&reclaimer->stopping, false, memory_order_relaxed);
+            /* No read section keeps the nodes that these point to any more. */
+            for (struct post *post = reclaimer_posts(reclaimer); post != NULL; post = post->next)
+                atomic_store_explicit(&post->word, 0, memory_order_relaxed);
         }
     }
 }

@@ -24,7 +24,7 @@ int hbst_domains_configure(const struct hbst_settings *settings);
 int hbst_domain_acquire(struct domain **domain, const struct flavor *flavor);
 void hbst_domain_release(struct domain *domain);
 
-/* Releases the domain once the errand is over. */
+/* If the errand ends a tree, that releases the domain. */
 void hbst_domain_send(struct domain *domain, struct errand *errand);
 
 static inline struct reclaimer *domain_reclaimer(struct domain *domain, uint32_t seat)

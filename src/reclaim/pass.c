@@ -6,7 +6,7 @@
 
 enum { BATCH_ITEMS = 64 };
 
-_Atomic uint32_t hbst_grace_periods_under_way;
+_Atomic uint32_t hbst_grace_periods_under_way, hbst_post_readers;
 static _Atomic uint32_t sequels;
 
 /* The thread is a member of flavors only while it runs callbacks, and so never during a fork. */
@@ -113,19 +113,19 @@ static void take_errands(struct reclaimer *reclaimer)
     }
 }
 
-/* Returns whether the errand is over. */
-static bool pass_on_errand(struct reclaimer *reclaimer)
+static enum errand_end pass_on_errand(struct reclaimer *reclaimer)
 {
     begin_callbacks(reclaimer);
     struct errand *errand = reclaimer->ripe_errands;
     reclaimer->ripe_errands = errand->next;
-    const bool is_over = reclaimer->next == NULL && errand->run(errand);
+    const enum errand_end end = reclaimer->next == NULL ? errand->run(errand) : ERRAND_GOES_ROUND;
     if (reclaimer->next != NULL)
         hand_over(reclaimer->next, errand);
-    else if (!is_over)
+    else if (end == ERRAND_GOES_ROUND)
         hbst_errand_send(reclaimer->first, errand);
+    atomic_fetch_add_explicit(&reclaimer->progress, 1, memory_order_relaxed);
     end_callbacks();
-    return is_over;
+    return end;
 }
 
 static bool mark_queues(struct reclaimer *reclaimer)
@@ -162,6 +162,8 @@ static void await_grace_period(struct reclaimer *reclaimer)
 
     atomic_fetch_add_explicit(&hbst_grace_periods_under_way, 1, memory_order_relaxed);
     hbst_flavor_synchronize(reclaimer->flavor);
+    if (grace_period_must_repeat())
+        hbst_flavor_synchronize(reclaimer->flavor);
     atomic_fetch_sub_explicit(&hbst_grace_periods_under_way, 1, memory_order_relaxed);
     /* Pairs with the load in grace_period_age: a fork that sees this finds liburcu's locks free. */
     atomic_store_explicit(&reclaimer->grace_began_at, 0, memory_order_release);
@@ -190,8 +192,9 @@ bool hbst_pass_run(struct reclaimer *reclaimer)
         while (queue->consumed != queue->ripe)
             dispose_batch(reclaimer, queue);
     while (reclaimer->ripe_errands != NULL) {
-        if (pass_on_errand(reclaimer))
-            reclaimer->after_errand(reclaimer->first);
+        const enum errand_end end = pass_on_errand(reclaimer);
+        if (end != ERRAND_GOES_ROUND)
+            reclaimer->after_errand(reclaimer->first, end);
         if (hbst_self.is_dismissed)
             return false;
     }

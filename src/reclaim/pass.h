@@ -20,4 +20,17 @@ uint32_t hbst_errands_sequels(void);
 /* In all flavors, and only a hint, so relaxed. */
 extern _Atomic uint32_t hbst_grace_periods_under_way;
 
+/* How many threads are freezing a posted word: see core/post.c. */
+extern _Atomic uint32_t hbst_post_readers;
+
+/*
+ * Asked after a grace period. One of those threads may have learned of a retired node from a reader
+ * that has left since. But it was in a section of its own by then, so one more is enough.
+ */
+static inline bool grace_period_must_repeat(void)
+{
+    /* Pairs with the addition and the subtraction in freeze_post. */
+    return atomic_load(&hbst_post_readers) > 0;
+}
+
 #endif

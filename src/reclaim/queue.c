@@ -56,6 +56,7 @@ struct queue *hbst_queue_make(struct reclaimer *reclaimer)
 
 void hbst_queue_free(struct queue *queue)
 {
+    hbst_queue_reserve(queue, 0);
     for (struct segment *segment; (segment = pop_spare(queue)) != NULL;)
         free_segment(segment);
     for (struct segment *segment; (segment = queue->head.segment) != NULL; free_segment(segment))
@@ -83,6 +84,37 @@ void hbst_queue_unstage(struct queue *queue)
 {
     queue->staged_tail = queue->tail;
     queue->staged = (struct amount){0};
+}
+
+void hbst_queue_unstage_last(struct queue *queue)
+{
+    const struct retired *item = &queue->staged_tail.segment->items[--queue->staged_tail.index];
+    queue->staged.items--;
+    queue->staged.bytes -= item->size;
+    queue->staged.values -= item->kind != RETIRED_BLOCK;
+    if (queue->staged.items == 0)
+        hbst_queue_unstage(queue);
+}
+
+bool hbst_queue_reserve(struct queue *queue, size_t items)
+{
+    struct segment **end = &queue->reserve;
+    for (size_t room = 0; room < items; room += SEGMENT_ITEMS, end = &(*end)->next)
+        if (*end == NULL && (*end = take_segment(queue)) == NULL)
+            return false;
+    for (struct segment *extra; (extra = *end) != NULL; free_segment(extra))
+        *end = extra->next;
+    return true;
+}
+
+void hbst_queue_stage_reserved(struct queue *queue, struct retired item)
+{
+    if (LIKELY(hbst_queue_stage(queue, item)))
+        return;
+    struct segment *segment = queue->staged_tail.segment->next = queue->reserve;
+    queue->reserve = segment->next;
+    segment->next = NULL;
+    hbst_queue_stage(queue, item);
 }
 
 struct amount hbst_queue_publish(struct queue *queue)

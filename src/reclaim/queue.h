@@ -76,6 +76,20 @@ struct pressure {
     int64_t seen_progress, seen_progress_at;
 };
 
+/* See core/post.h. A writer has one for each flavor, so it is kept with the writer's queue. */
+struct post {
+    _Atomic uintptr_t word, topic;
+    struct post *next;
+};
+
+/* An update records in snapshots while it has items staged, so that has a queue of its own. */
+enum queue_level { QUEUE_OUTER, QUEUE_INNER };
+
+static inline uint32_t queue_number(uint32_t seat, enum queue_level level)
+{
+    return 2 * seat + level;
+}
+
 struct queue {
     /* The writer's side. */
     struct position tail, staged_tail;
@@ -83,6 +97,9 @@ struct queue {
     _Atomic uint64_t published;
     struct reclaimer *reclaimer;
     struct pressure pressure;
+    struct segment *reserve; /* a list */
+
+    _Alignas(CACHE_LINE) struct post post;
 
     /* The reclaimer's side. */
     _Alignas(CACHE_LINE) struct position head;
@@ -101,7 +118,12 @@ void hbst_queue_free(struct queue *queue);
 /* For the writer. Staged items are all of one owner. Staging returns false if memory is short. */
 bool hbst_queue_stage(struct queue *queue, struct retired item);
 void hbst_queue_unstage(struct queue *queue);
+void hbst_queue_unstage_last(struct queue *queue);
 struct amount hbst_queue_publish(struct queue *queue);
+
+/* Sets room aside, which other items cannot take, for staging that must not fail. */
+bool hbst_queue_reserve(struct queue *queue, size_t items);
+void hbst_queue_stage_reserved(struct queue *queue, struct retired item);
 
 /* For the reclaimer. hbst_queue_mark notes what is published, and says if any of it is new. */
 bool hbst_queue_mark(struct queue *queue);

@@ -17,16 +17,27 @@ static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static _Atomic(enum tenure) tenure;
 
-struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat)
+static void list_post(struct reclaimer *reclaimer, struct post *post)
 {
-    struct queue *queue = directory_get(&reclaimer->queues, seat);
-    if (queue != NULL)
+    /* Pairs with the load in reclaimer_posts. */
+    post->next = atomic_load_explicit(&reclaimer->posts, memory_order_relaxed);
+    while (!atomic_compare_exchange_weak(&reclaimer->posts, &post->next, post))
+        continue;
+}
+
+struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat,
+                                   enum queue_level level)
+{
+    struct queue *queue = directory_get(&reclaimer->queues, queue_number(seat, level));
+    if (queue != NULL || (queue = hbst_queue_make(reclaimer)) == NULL)
         return queue;
-    queue = hbst_queue_make(reclaimer);
-    if (queue == NULL || hbst_directory_add(&reclaimer->queues, seat, queue))
-        return queue;
-    hbst_queue_free(queue);
-    return NULL;
+    if (!hbst_directory_add(&reclaimer->queues, queue_number(seat, level), queue)) {
+        hbst_queue_free(queue);
+        return NULL;
+    }
+    if (level == QUEUE_OUTER)
+        list_post(reclaimer, &queue->post);
+    return queue;
 }
 
 /*
@@ -296,4 +307,5 @@ void hbst_reclaimers_forget_threads(void)
     start_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     hbst_reclaimers_set_tenure(TENURE_WHILE_WANTED);
     atomic_store_explicit(&hbst_grace_periods_under_way, 0, memory_order_relaxed);
+    atomic_store_explicit(&hbst_post_readers, 0, memory_order_relaxed);
 }

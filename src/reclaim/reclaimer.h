@@ -12,13 +12,15 @@ enum reclaimer_state { RECLAIMER_ABSENT, RECLAIMER_ASLEEP, RECLAIMER_NAPPING, RE
 /* A backlog of this weight ends a nap. A short wait keeps the heap small, and its blocks warm. */
 #define BACKLOG_WORTH_A_PASS (INT64_C(1) << 20)
 
+enum errand_end { ERRAND_GOES_ROUND, ERRAND_IS_DONE, ERRAND_ENDED_A_TREE };
+
 /*
  * A job for when each reclaimer of a flavor has made a pass. It goes from one to the next, and the
- * last runs it as a callback. If that returns false, it goes round again.
+ * last runs it as a callback.
  */
 struct errand {
     struct errand *next;
-    bool (*run)(struct errand *errand);
+    enum errand_end (*run)(struct errand *errand);
 };
 
 struct reclaimer {
@@ -32,11 +34,12 @@ struct reclaimer {
     _Atomic(struct errand *) errands;
     struct errand *ripe_errands; /* taken before the latest grace period began */
     struct directory queues;
+    _Atomic(struct post *) posts; /* of the outer queues; the list only grows */
 
     /* Set while it is absent and unwanted. */
     const struct flavor *flavor;
-    struct reclaimer *first, *next;                /* of the flavor; the last has no next */
-    void (*after_errand)(struct reclaimer *first); /* may stop them all */
+    struct reclaimer *first, *next; /* of the flavor; the last has no next */
+    void (*after_errand)(struct reclaimer *first, enum errand_end end); /* may stop them all */
 
     /* Under the lock that starts threads. */
     bool is_wanted;
@@ -55,7 +58,14 @@ static inline int64_t reclaimer_backlog(const struct reclaimer *reclaimer)
 }
 
 /* The queue of a seat, made at its first use. Returns NULL if memory is short. */
-struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat);
+struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat,
+                                   enum queue_level level);
+
+static inline struct post *reclaimer_posts(const struct reclaimer *reclaimer)
+{
+    /* Pairs with the CAS in list_post. */
+    return atomic_load(&reclaimer->posts);
+}
 
 /* These start the thread if it is absent, and return 0 or -EAGAIN. */
 int hbst_reclaimer_start(struct reclaimer *reclaimer);

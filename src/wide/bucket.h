@@ -23,9 +23,10 @@ enum { NO_SLOT = -1 };
 _Static_assert((int)BUCKET_SLOTS <= (int)MAX_NODE_ENTRIES, "a view can hold a bucket");
 
 #define STATE_LIVE ((UINT64_C(1) << MAX_SLOTS) - 1)
-#define STATE_FROZEN (UINT64_C(1) << MAX_SLOTS)
 #define STATE_VERSION_ONE (UINT64_C(1) << TUNED(56, 62))
 #define STATE_VERSION (-STATE_VERSION_ONE)
+
+_Static_assert(STATE_LIVE < STATE_FROZEN && STATE_FROZEN < STATE_VERSION_ONE, "the fields fit");
 
 static inline struct block bucket_block(link_t link)
 {

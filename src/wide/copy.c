@@ -81,20 +81,20 @@ static struct room expected_room(const struct writer *writer, const struct path 
 
 /* The path ends at an empty link, or at a fan whose prefix the key lacks. */
 static enum outcome add_bucket(struct writer *writer, const struct path *path,
-                               const struct update *update)
+                               struct update *update)
 {
     const struct step step = path->steps[path->last];
     const struct hbst_entry entry = {update->key, update->value};
     const struct room room =
         link_is_fan(step.link) ? NO_ROOM : expected_room(writer, path, entry.key);
     struct change change;
-    change_begin(&change, writer);
+    change_begin_update(&change, writer, update);
     link_t child = hbst_bucket_make(&change, &entry, 1, room);
     if (link_is_fan(step.link))
         child = make_fork(&change, entry.key, fan_of(step.link)->low, child, step.link,
                           fan_weight(step.link) + 1);
 
-    const enum outcome outcome = hbst_change_commit(&change, path->steps, path->last, child);
+    const enum outcome outcome = hbst_change_publish(&change, path->steps, path->last, child);
     if (outcome == DONE && link_is_fan(step.link))
         hbst_wide_after_new_fan(writer, entry.key);
     else if (outcome == DONE)
@@ -130,7 +130,7 @@ static enum outcome replace_bucket(struct writer *writer, const struct path *pat
     const link_t bucket = path->steps[path->last].link;
     prefetch_node(bucket);
     struct change change;
-    change_begin(&change, writer);
+    change_begin_update(&change, writer, update);
     struct hbst_entry entries[BUCKET_KEYS + 1];
     size_t count = hbst_bucket_consume(&change, bucket, entries);
     const size_t up_to_key = count_up_to(entries, count, update->key);
@@ -143,10 +143,6 @@ static enum outcome replace_bucket(struct writer *writer, const struct path *pat
         hbst_change_abandon(&change);
         return DONE;
     }
-    if (action == ACTION_REMOVE)
-        removal_announce(writer);
-    if (action != ACTION_ADD)
-        hbst_change_release(&change, update->old);
     const enum run run =
         action == ACTION_ADD ? run_of(writer, entries, count, update->key) : NO_RUN;
     count =
@@ -155,7 +151,7 @@ static enum outcome replace_bucket(struct writer *writer, const struct path *pat
     const link_t child = count > BUCKET_KEYS ? split(&change, entries, count, run)
                                              : make_roomy_bucket(&change, entries, count,
                                                                  end_bits(path), run != NO_RUN);
-    const enum outcome outcome = hbst_change_commit(&change, path->steps, path->last, child);
+    const enum outcome outcome = hbst_change_publish(&change, path->steps, path->last, child);
     if (outcome == DONE && count > BUCKET_KEYS)
         hbst_wide_after_new_fan(writer, update->key);
     else if (outcome == DONE && action == ACTION_REMOVE)

@@ -28,8 +28,10 @@ static ALWAYS_INLINE void free_slot(link_t link, int slot)
     atomic_store_explicit(&bucket_of(link)->hashes[slot], FREE_HASH, memory_order_release);
 }
 
-/* Makes one slot live and tombstones another, where either may be NO_SLOT. */
-static ALWAYS_INLINE bool publish(link_t link, uint64_t state, int new_slot, int old_slot)
+/* Makes one slot live and tombstones another, where either may be NO_SLOT. State is not frozen. */
+static ALWAYS_INLINE enum outcome publish(struct writer *writer, struct update *update, link_t link,
+                                          uint64_t state, int new_slot, int old_slot,
+                                          unsigned key_class)
 {
     const bool frees = old_slot != NO_SLOT && !state_is_saturated(state);
     uint64_t desired = frees ? state + STATE_VERSION_ONE : state;
@@ -38,14 +40,19 @@ static ALWAYS_INLINE bool publish(link_t link, uint64_t state, int new_slot, int
     if (old_slot != NO_SLOT)
         desired &= ~bit_at((unsigned)old_slot);
 
+    const struct target target = {&bucket_of(link)->state, state, WORD_STATE, key_class};
+    const enum outcome begun = old_slot == NO_SLOT || LIKELY(effect_reserve(writer, update))
+                                   ? effect_begin(writer, update, target)
+                                   : NO_MEMORY;
     /* The update takes effect here. Pairs with bucket_state and word_freeze. */
     TEST_STEP();
-    const bool won = atomic_compare_exchange_strong(&bucket_of(link)->state, &state, desired);
+    const bool won = begun == DONE && atomic_compare_exchange_strong(target.word, &state, desired);
     if (won && frees)
         free_slot(link, old_slot);
     else if (!won && new_slot != NO_SLOT)
         free_slot(link, new_slot);
-    return won;
+    effect_end(writer, update, won);
+    return effect_outcome(begun, won);
 }
 
 /* A slot with the entry in it, or NO_SLOT if the bucket must be copied. */
@@ -60,33 +67,6 @@ static ALWAYS_INLINE int fill_slot(struct slots slots, uint64_t state, struct hb
         slot_fill(slots, (size_t)slot, entry, memory_order_release);
     }
     return slot;
-}
-
-/* Puts a filled slot in the place of the one that has the update's old value. */
-static ALWAYS_INLINE enum outcome replace_in_place(struct writer *writer,
-                                                   const struct update *update, link_t link,
-                                                   uint64_t state, int slot, int old_slot)
-{
-    if (UNLIKELY(!release_reserve(writer, update->old))) {
-        free_slot(link, slot);
-        return NO_MEMORY;
-    }
-    const bool won = publish(link, state, slot, old_slot);
-    release_settle(writer, won);
-    return won ? DONE : RETRY;
-}
-
-/* For a state that is not frozen. */
-static ALWAYS_INLINE enum outcome remove_in_place(struct writer *writer,
-                                                  const struct update *update, link_t link,
-                                                  uint64_t state, int slot)
-{
-    if (UNLIKELY(!release_reserve(writer, update->old)))
-        return NO_MEMORY;
-    removal_announce(writer);
-    const bool won = publish(link, state, NO_SLOT, slot);
-    release_settle(writer, won);
-    return won ? DONE : RETRY;
 }
 
 #endif

@@ -49,8 +49,7 @@ static inline bool bucket_is_oversized(const struct hbst *tree, link_t link, siz
 /* True by a chance of odds in the fan's number of links. */
 static inline bool is_drawn(struct writer *writer, link_t fan, size_t odds)
 {
-    writer->random = writer->random * 1664525 + 1013904223;
-    return writer->random >> (32 - fan_width(fan)) < odds;
+    return writer_draw(writer) >> (32 - fan_width(fan)) < odds;
 }
 
 /* What a span holds. Beside writers the figures may be off. */

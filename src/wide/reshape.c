@@ -112,7 +112,7 @@ static enum outcome replace(struct writer *writer, const struct path *path, size
     struct change change;
     change_begin(&change, writer);
     change.is_eager = is_eager;
-    const enum outcome outcome = hbst_change_commit(
+    const enum outcome outcome = hbst_change_publish(
         &change, path->steps, level, reshape(&change, fan_consume(&change, step.link), fit));
     if (outcome != NO_MEMORY)
         return outcome;
@@ -121,7 +121,7 @@ static enum outcome replace(struct writer *writer, const struct path *path, size
     const bool owes_error = fit == FIT_TIGHT && change.failed;
     change_begin(&change, writer);
     const struct span span = fan_consume(&change, step.link);
-    const enum outcome copied = hbst_change_commit(
+    const enum outcome copied = hbst_change_publish(
         &change, path->steps, level, narrow(&change, span, 0, fan_weight(step.link), fit));
     return owes_error ? NO_MEMORY : copied;
 }

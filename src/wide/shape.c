@@ -61,6 +61,7 @@ const struct shape OF_VARIANT(hbst_wide_shape) = {
     .get_in_bare_section = hbst_wide_get_in_bare_section,
     .get_batch = hbst_wide_get_batch,
     .scan = hbst_wide_scan,
+    .nearest_in_nodes = hbst_wide_nearest_in_nodes,
     .nearest = hbst_wide_nearest,
     .depth = hbst_wide_depth,
     .update = hbst_wide_update,

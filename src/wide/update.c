@@ -30,7 +30,7 @@ static ALWAYS_INLINE enum outcome add(struct writer *writer, struct update *upda
     const int slot = LIKELY(fits) ? fill_slot_for(slots, state, update) : NO_SLOT;
     if (UNLIKELY(slot == NO_SLOT))
         return hbst_wide_update_by_copy(writer, update);
-    return publish(slots.link, state, slot, NO_SLOT) ? DONE : RETRY;
+    return publish(writer, update, slots.link, state, slot, NO_SLOT, number_class(update->key));
 }
 
 static ALWAYS_INLINE enum outcome replace(struct writer *writer, struct update *update,
@@ -39,7 +39,7 @@ static ALWAYS_INLINE enum outcome replace(struct writer *writer, struct update *
     const int slot = fill_slot_for(slots, state, update);
     if (UNLIKELY(slot == NO_SLOT))
         return hbst_wide_update_by_copy(writer, update);
-    return replace_in_place(writer, update, slots.link, state, slot, old_slot);
+    return publish(writer, update, slots.link, state, slot, old_slot, number_class(update->key));
 }
 
 static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct update *update,
@@ -47,7 +47,8 @@ static ALWAYS_INLINE enum outcome remove_slot(struct writer *writer, struct upda
 {
     if (UNLIKELY((state & STATE_FROZEN) != 0))
         return hbst_wide_update_by_copy(writer, update);
-    const enum outcome outcome = remove_in_place(writer, update, end.link, state, slot);
+    const enum outcome outcome =
+        publish(writer, update, end.link, state, NO_SLOT, slot, number_class(update->key));
     if (outcome == DONE && removal_may_reshape(writer->tree, update, end, state_keys(state) - 1))
         hbst_wide_after_shrinkage(writer, update);
     return outcome;

@@ -49,8 +49,8 @@ static enum outcome tighten_bucket(struct writer *writer, const struct path *pat
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS];
     const size_t count = hbst_bucket_consume(&change, step.link, entries);
-    return hbst_change_commit(&change, path->steps, path->last,
-                              hbst_bucket_make(&change, entries, count, NO_ROOM));
+    return hbst_change_publish(&change, path->steps, path->last,
+                               hbst_bucket_make(&change, entries, count, NO_ROOM));
 }
 
 static enum outcome review_for_growth(struct writer *writer, const struct path *path, size_t level)

@@ -11,8 +11,8 @@ get_fn hbst_wide_get_in_bare_section IN_VARIANT(hbst_wide_get_in_bare_section);
 uint64_t hbst_wide_get_batch(const struct hbst *tree, const uint64_t *keys, size_t count,
                              void **values) IN_VARIANT(hbst_wide_get_batch);
 void hbst_wide_scan(const struct hbst *tree, struct scan *scan) IN_VARIANT(hbst_wide_scan);
-bool hbst_wide_nearest(const struct hbst *tree, const struct range *range, struct hbst_entry *entry)
-    IN_VARIANT(hbst_wide_nearest);
+nearest_fn hbst_wide_nearest_in_nodes IN_VARIANT(hbst_wide_nearest_in_nodes);
+nearest_fn hbst_wide_nearest IN_VARIANT(hbst_wide_nearest);
 int hbst_wide_depth(const struct hbst *tree, uint64_t key) IN_VARIANT(hbst_wide_depth);
 enum outcome hbst_wide_update(struct writer *writer, struct update *update)
     IN_VARIANT(hbst_wide_update);

@@ -9,7 +9,7 @@
  * found nothing. The instants of different keys are unrelated, as a walk is no snapshot.
  *
  * A neighbour lookup or a pop claims more: one instant for all its keys. instant.h checks that
- * last.
+ * last. So do commits, snapshots and loads, whose steps form groups: see also precedence.h.
  */
 #include "history.h"
 
@@ -17,6 +17,7 @@
 #include <sys/param.h>
 
 #include "instant.h"
+#include "precedence.h"
 
 #define END_OF_ROUND (UINT64_MAX - 1)
 
@@ -27,6 +28,8 @@ struct checker {
     size_t reported_swept;
     unsigned thread; /* whose call is being read */
     const struct log *log;
+    size_t call_number; /* in all the logs, from 1 */
+    bool has_groups;
     FILE *details;
 };
 
@@ -66,14 +69,23 @@ static void add_step(struct key_record *record, struct step step)
     }
 }
 
+static struct step step_of(const struct checker *checker, const struct call *call, uint64_t before,
+                           uint64_t after, uint64_t ended)
+{
+    /* A load's span is cut short where it was seen, and the keys that it lacks share no instant. */
+    const bool is_grouped = call->kind > CALL_LOAD || (call->kind == CALL_LOAD && after != ABSENT);
+    const size_t group = is_grouped ? checker->call_number : NO_GROUP;
+    return (struct step){before,     after,           {call->span.began, ended},
+                         call->name, checker->thread, group};
+}
+
 static const char *add_call_step(struct checker *checker, const struct call *call, uint64_t key,
                                  uint64_t before, uint64_t after, uint64_t ended)
 {
     struct key_record *record = record_of(checker, key);
     if (record == NULL)
         return "a key was returned that was never stored";
-    add_step(record,
-             (struct step){before, after, {call->span.began, ended}, call->name, checker->thread});
+    add_step(record, step_of(checker, call, before, after, ended));
     return NULL;
 }
 
@@ -100,7 +112,7 @@ static const char *add_walk(struct checker *checker, const struct call *call)
             return "a key was returned that is out of range";
         if (i > 0 && (call->reverse ? entry->key >= entry[-1].key : entry->key <= entry[-1].key))
             return "keys were returned out of order";
-        if (removed_by_own_visitor(checker, call, entry))
+        if (call->kind != CALL_SNAPSHOT && removed_by_own_visitor(checker, call, entry))
             return "a visitor got an entry that its own thread had removed";
         fault = add_call_step(checker, call, entry->key, entry->value,
                               call->kind == CALL_POP ? ABSENT : entry->value, entry->seen);
@@ -120,15 +132,26 @@ static void add_sweep(struct checker *checker, const struct call *call)
     checker->reported_swept += call->removed;
 }
 
+static const char *add_commit(struct checker *checker, const struct call *call)
+{
+    const char *fault = NULL;
+    for (size_t i = 0; i < call->entry_count && fault == NULL; i++) {
+        const struct logged_entry *entry = entry_of(checker, call, i);
+        fault = add_call_step(checker, call, entry->key, entry->value, entry->after, entry->seen);
+    }
+    return fault;
+}
+
 static const char *add_results(struct checker *checker, const struct call *call)
 {
+    checker->has_groups |= call->kind >= CALL_LOAD;
     if (call->kind == CALL_ONE_KEY)
         return add_call_step(checker, call, call->low, call->before, call->after, call->span.ended);
-    if (call->kind == CALL_WALK || call->kind == CALL_NEAREST || call->kind == CALL_POP)
-        return add_walk(checker, call);
+    if (call->kind == CALL_COMMIT)
+        return add_commit(checker, call);
     if (call->kind == CALL_SWEEP)
         add_sweep(checker, call);
-    return NULL;
+    return call->kind == CALL_SWEEP || call->kind == CALL_LOAD ? NULL : add_walk(checker, call);
 }
 
 /* A load's entries appear at once, so all are there by the time that any one has been seen. */
@@ -152,10 +175,19 @@ static const char *add_load(struct checker *checker, const struct call *call)
     return fault;
 }
 
+/* A walk is right about a key if it was absent at any instant. A snapshot has only the one. */
+static bool absence_is_in_doubt(const struct call *call, struct span busy)
+{
+    return call->kind == CALL_SNAPSHOT
+               ? call->span.ended >= busy.began && call->span.began <= busy.ended
+               : call->span.began >= busy.began && call->span.ended <= busy.ended;
+}
+
 /* Each key that a call passed over was absent at some instant of it. */
 static const char *add_skipped_keys(struct checker *checker, const struct call *call)
 {
-    if (call->kind == CALL_ONE_KEY || (!call->finished && call->entry_count == 0))
+    if (call->kind == CALL_ONE_KEY || call->kind == CALL_COMMIT ||
+        (!call->finished && call->entry_count == 0))
         return NULL;
     uint64_t low = call->low;
     uint64_t high = call->high;
@@ -170,9 +202,8 @@ static const char *add_skipped_keys(struct checker *checker, const struct call *
         struct key_record *record = &checker->records[i];
         if (matched < call->entry_count && entry_of(checker, call, next)->key == history->keys[i])
             matched++;
-        else if (call->span.began >= record->busy.began && call->span.ended <= record->busy.ended)
-            add_step(record,
-                     (struct step){ABSENT, ABSENT, call->span, call->name, checker->thread});
+        else if (absence_is_in_doubt(call, record->busy))
+            add_step(record, step_of(checker, call, ABSENT, ABSENT, call->span.ended));
     }
     return NULL;
 }
@@ -214,9 +245,10 @@ static void describe_call(const struct checker *checker, const struct call *call
 
 static const char *run_pass(struct checker *checker, pass_fn *pass)
 {
+    checker->call_number = 1;
     for (checker->thread = 0; checker->thread < checker->history->log_count; checker->thread++) {
         checker->log = &checker->history->logs[checker->thread];
-        for (size_t i = 0; i < checker->log->calls.count; i++) {
+        for (size_t i = 0; i < checker->log->calls.count; i++, checker->call_number++) {
             const struct call *call = &checker->log->calls.items[i];
             const char *fault = pass(checker, call);
             if (fault == NULL)
@@ -279,9 +311,10 @@ const char *history_check(const struct history *history, FILE *details)
         const struct span end = {END_OF_ROUND, END_OF_ROUND};
         records[i].busy.began = END_OF_ROUND;
         if (history->initial[i] != ABSENT)
-            add_step(&records[i], (struct step){ABSENT, history->initial[i], start, "(start)", 0});
+            add_step(&records[i],
+                     (struct step){ABSENT, history->initial[i], start, .call = "(start)"});
         if (history->final[i] != ABSENT)
-            add_step(&records[i], (struct step){history->final[i], ABSENT, end, "(end)", 0});
+            add_step(&records[i], (struct step){history->final[i], ABSENT, end, .call = "(end)"});
     }
 
     struct checker checker = {.history = history, .records = records, .details = details};
@@ -294,10 +327,13 @@ const char *history_check(const struct history *history, FILE *details)
         fault = check_keys(&checker);
     if (fault == NULL)
         fault = run_pass(&checker, add_glimpse);
-    if (fault == NULL && history->is_short && checker.glimpses.count > 0 &&
-        !glimpses_have_order(records, history->key_count, checker.glimpses.items,
-                             checker.glimpses.count))
-        fault = "no one order of the calls explains the nearest keys that they found";
+    if (fault == NULL && checker.has_groups &&
+        !groups_have_instants(records, history->key_count, checker.call_number))
+        fault = "a commit, snapshot or load had no one instant";
+    if (fault == NULL && history->is_short && (checker.glimpses.count > 0 || checker.has_groups) &&
+        !events_have_order(records, history->key_count, checker.glimpses.items,
+                           checker.glimpses.count))
+        fault = "no one order of the calls explains what they found";
 
     for (size_t i = 0; i < history->key_count; i++) {
         free(records[i].steps.items);

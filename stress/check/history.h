@@ -15,12 +15,15 @@ enum call_kind {
     CALL_NEAREST, /* a walk of one entry or none, all at one instant: a neighbour lookup */
     CALL_POP,     /* the same, and then it removed that key */
     CALL_SWEEP,   /* hbst_remove_range from low to high */
-    CALL_LOAD     /* a successful hbst_load of its entries, logged in key order */
+    CALL_LOAD,    /* a successful hbst_load of its entries, logged in key order */
+    CALL_COMMIT,  /* took each entry's key from its value to after, all at one instant */
+    CALL_SNAPSHOT /* a walk of all keys at one instant of the span, which is that of the taking */
 };
 
 struct logged_entry {
     uint64_t key, value;
     uint64_t seen; /* the tick by which the caller had it */
+    uint64_t after;
 };
 
 struct call {

@@ -45,11 +45,16 @@ bool glimpse_has_instant(const struct key_record *records, const struct glimpse 
     return false;
 }
 
-/* A step on one key, or a glimpse. */
+struct part {
+    size_t event, key;
+    uint64_t before, after;
+};
+
+/* A step on one key, a group of them, or a glimpse. */
 struct event {
     struct span span;
-    size_t key;
-    uint64_t before, after;
+    size_t group;
+    bool changes;
     const struct glimpse *glimpse;
 };
 
@@ -59,6 +64,7 @@ struct events_done {
 
 struct search {
     VECTOR(struct event) events;
+    VECTOR(struct part) parts;
     VECTOR(struct events_done) dead_ends; /* values are unique, so these decide the keys' values */
     uint64_t *values;
 };
@@ -74,11 +80,16 @@ static struct events_done with(struct events_done done, size_t event)
     return done;
 }
 
-static bool can_happen(const struct search *search, const struct event *event)
+static bool can_happen(const struct search *search, size_t event)
 {
-    const struct glimpse *glimpse = event->glimpse;
+    for (size_t i = 0; i < search->parts.count; i++) {
+        const struct part *part = &search->parts.items[i];
+        if (part->event == event && search->values[part->key] != part->before)
+            return false;
+    }
+    const struct glimpse *glimpse = search->events.items[event].glimpse;
     if (glimpse == NULL)
-        return search->values[event->key] == event->before;
+        return true;
     for (size_t key = glimpse->first_absent; key < glimpse->end_absent; key++)
         if (search->values[key] != ABSENT)
             return false;
@@ -106,14 +117,23 @@ static struct events_done take_reads(const struct search *search, struct events_
         took = false;
         for (size_t i = 0; i < search->events.count; i++) {
             const struct event *event = &search->events.items[i];
-            if (!is_done(&done, i) && event->before == event->after &&
-                event->span.began <= latest && can_happen(search, event)) {
+            if (!is_done(&done, i) && !event->changes && event->span.began <= latest &&
+                can_happen(search, i)) {
                 done = with(done, i);
                 took = true;
             }
         }
     }
     return done;
+}
+
+static void set_values(struct search *search, size_t event, bool has_happened)
+{
+    for (size_t i = 0; i < search->parts.count; i++) {
+        const struct part *part = &search->parts.items[i];
+        if (part->event == event)
+            search->values[part->key] = has_happened ? part->after : part->before;
+    }
 }
 
 static bool can_finish(struct search *search, struct events_done done)
@@ -128,15 +148,26 @@ static bool can_finish(struct search *search, struct events_done done)
 
     for (size_t i = 0; i < search->events.count; i++) {
         const struct event *event = &search->events.items[i];
-        if (is_done(&done, i) || event->span.began > latest || !can_happen(search, event))
+        if (is_done(&done, i) || event->span.began > latest || !can_happen(search, i))
             continue;
-        search->values[event->key] = event->after;
+        set_values(search, i, true);
         if (can_finish(search, with(done, i)))
             return true;
-        search->values[event->key] = event->before;
+        set_values(search, i, false);
     }
     VECTOR_PUSH(search->dead_ends, done);
     return false;
+}
+
+static void add_part(struct search *search, size_t key, const struct step *step)
+{
+    size_t event = step->group == NO_GROUP ? search->events.count : 0;
+    while (event < search->events.count && search->events.items[event].group != step->group)
+        event++;
+    if (event == search->events.count)
+        VECTOR_PUSH(search->events, ((struct event){.span = step->span, .group = step->group}));
+    search->events.items[event].changes |= step->before != step->after;
+    VECTOR_PUSH(search->parts, ((struct part){event, key, step->before, step->after}));
 }
 
 /* A value that no step takes away went between the start of one sweep and the end of one. */
@@ -148,17 +179,15 @@ static void add_events(struct search *search, const struct key_record *record, s
                                  MAX(sweeping.ended, record->sweeps.items[i].ended)};
     for (size_t i = 0; i < record->steps.count; i++) {
         const struct step *step = &record->steps.items[i];
-        const struct event event = {step->span, key, step->before, step->after, NULL};
-        const struct event swept = {sweeping, key, step->after, ABSENT, NULL};
-        VECTOR_PUSH(search->events, event);
+        add_part(search, key, step);
         if (step->after != step->before && step->after != ABSENT &&
             lifetime(record, step->after).ended == UINT64_MAX)
-            VECTOR_PUSH(search->events, swept);
+            add_part(search, key, &(struct step){step->after, ABSENT, .span = sweeping});
     }
 }
 
-bool glimpses_have_order(const struct key_record *records, size_t key_count,
-                         const struct glimpse *glimpses, size_t glimpse_count)
+bool events_have_order(const struct key_record *records, size_t key_count,
+                       const struct glimpse *glimpses, size_t glimpse_count)
 {
     struct search search = {.values = zeroed_array(key_count, sizeof *search.values)};
     for (size_t key = 0; key < key_count; key++)
@@ -173,6 +202,7 @@ bool glimpses_have_order(const struct key_record *records, size_t key_count,
     }
     const bool has_order = can_finish(&search, (struct events_done){{0}});
     free(search.events.items);
+    free(search.parts.items);
     free(search.dead_ends.items);
     free(search.values);
     return has_order;

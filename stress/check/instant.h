@@ -15,7 +15,7 @@ bool glimpse_has_instant(const struct key_record *records, const struct glimpse 
 enum { MAX_SEARCHED_EVENTS = 256 };
 
 /* Whether all the steps and glimpses fit in one order. Searches them all, so they must be few. */
-bool glimpses_have_order(const struct key_record *records, size_t key_count,
-                         const struct glimpse *glimpses, size_t glimpse_count);
+bool events_have_order(const struct key_record *records, size_t key_count,
+                       const struct glimpse *glimpses, size_t glimpse_count);
 
 #endif

@@ -53,12 +53,12 @@ static int by_deadline(const void *a, const void *b)
     return compare(((const struct tenure *)a)->deadline, ((const struct tenure *)b)->deadline);
 }
 
-static size_t first_step_from(const struct key_history *history, uint64_t value)
+size_t first_step_from(const struct step *steps, size_t count, uint64_t value)
 {
     size_t low = 0;
-    for (size_t high = history->count; low < high;) {
+    for (size_t high = count; low < high;) {
         const size_t middle = low + (high - low) / 2;
-        if (history->steps[middle].before < value)
+        if (steps[middle].before < value)
             low = middle + 1;
         else
             high = middle;
@@ -89,7 +89,7 @@ static const char *chain(struct key_history *history, const struct step *update,
         const uint64_t value = update->after;
         const uint64_t stored = tenure->ready;
         update = NULL;
-        for (size_t i = first_step_from(history, value);
+        for (size_t i = first_step_from(history->steps, history->count, value);
              i < history->count && history->steps[i].before == value; i++) {
             const struct step *step = &history->steps[i];
             if (step->after != value && update != NULL)
@@ -160,7 +160,7 @@ const char *linearize(struct step *steps, size_t count, const struct span *sweep
         return NULL;
     qsort(steps, count, sizeof *steps, by_before);
     struct key_history history = {steps, count, 0, sweeps, sweep_count};
-    const size_t tenures = first_step_from(&history, ABSENT + 1);
+    const size_t tenures = first_step_from(steps, count, ABSENT + 1);
     struct tenure *ready = zeroed_array(2 * tenures, sizeof *ready);
     struct tenure *due = ready + tenures;
 

@@ -9,7 +9,7 @@
 
 #include "vector.h"
 
-/* The value of a key that is not there. Every other value is stored at most once. */
+/* The value of a key that is not there. Any other is stored at most once under each key. */
 #define ABSENT UINT64_C(0)
 
 /* From one tick of the history's clock to a later one, both included. */
@@ -28,7 +28,13 @@ struct step {
     struct span span;
     const char *call;
     unsigned thread;
+    size_t group; /* the steps of one commit, snapshot or load share a number, and an instant */
 };
+
+enum { NO_GROUP };
+
+/* Among steps that are sorted by before, the first that starts from this value or a greater. */
+size_t first_step_from(const struct step *steps, size_t count, uint64_t value);
 
 /*
  * Looks for an order of the steps that starts and ends with the key absent. A value that no step

@@ -13,9 +13,7 @@ static const uint64_t keys[KEYS] = {10, 20, 30};
 struct told_call {
     struct call call;
     unsigned thread;
-    struct {
-        uint64_t key, value;
-    } entries[KEYS];
+    uint64_t entries[KEYS][3]; /* a key, its value, and for a commit its value afterwards */
 };
 
 struct example {
@@ -42,6 +40,9 @@ struct example {
 #define NONE(what)      RANGE(what, 0, false, true, 0, {0})
 #define SWEEP(k, count) RANGE(CALL_SWEEP, k, false, true, count, {0})
 #define LOAD(...)       RANGE(CALL_LOAD, 0, false, true, 0, __VA_ARGS__)
+#define SNAPSHOT(...)   RANGE(CALL_SNAPSHOT, 0, false, true, 0, __VA_ARGS__)
+#define COMMIT(from, to, ...) \
+    {.call = {.kind = CALL_COMMIT, .span = {from, to}}, .thread = 1, .entries = {__VA_ARGS__}}
 
 static struct example examples[] = {
     {"a lookup beside an insert may miss", NULL, {0}, {1},
@@ -134,6 +135,33 @@ static struct example examples[] = {
     {"a load appears key by key", "found absent", {0}, {1, 2},
      {GET(1, 11, 12, 10, 1), GET(1, 13, 14, 20, 0), LOAD({10, 1}, {20, 2})}},
     {"a load into a tree with keys", "found absent", {0, 0, 3}, {1, 0, 3}, {LOAD({10, 1})}},
+
+    {"a snapshot between two updates", NULL, {1, 2}, {3, 4},
+     {STEP(1, 11, 12, 10, 1, 3), STEP(1, 13, 14, 20, 2, 4), SNAPSHOT({10, 3}, {20, 2})}},
+    {"a snapshot with only the later update", "no one instant", {1, 2}, {3, 4},
+     {STEP(1, 11, 12, 10, 1, 3), STEP(1, 13, 14, 20, 2, 4), SNAPSHOT({10, 1}, {20, 4})}},
+    {"a snapshot with only the later insert", "no one order", {0}, {1, 2},
+     {STEP(1, 11, 12, 10, 0, 1), STEP(1, 13, 14, 20, 0, 2), SNAPSHOT({20, 2})}},
+    {"a snapshot with an update that came after it", "before it was stored", {1}, {2},
+     {STEP(1, 21, 22, 10, 1, 2), SNAPSHOT({10, 2})}},
+    {"a snapshot with all of a commit", NULL, {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 3}, {20, 2, 4}), SNAPSHOT({10, 3}, {20, 4})}},
+    {"a snapshot with half of a commit", "no one instant", {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 3}, {20, 2, 4}), SNAPSHOT({10, 3}, {20, 2})}},
+    {"a snapshot with a moved value twice", "no one instant", {1}, {0, 1},
+     {COMMIT(1, 30, {10, 1, 0}, {20, 0, 1}), SNAPSHOT({10, 1}, {20, 1})}},
+    {"a snapshot without a moved value", "no one order", {1}, {0, 1},
+     {COMMIT(1, 30, {10, 1, 0}, {20, 0, 1}), SNAPSHOT({0})}},
+    {"a scan with half of a commit", NULL, {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 3}, {20, 2, 4}), SCAN({10, 3}, {20, 2})}},
+    {"lookups before and after a commit", NULL, {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 3}, {20, 2, 4}), GET(0, 2, 3, 10, 1), GET(0, 4, 5, 20, 4)}},
+    {"lookups after and before a commit", "no one instant", {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 3}, {20, 2, 4}), GET(0, 2, 3, 10, 3), GET(0, 4, 5, 20, 2)}},
+    {"a first finds nothing in mid-commit", "no one order", {1}, {0, 1},
+     {COMMIT(1, 30, {10, 1, 0}, {20, 0, 1}), NONE(CALL_NEAREST)}},
+    {"two commits each check what the other changes", "no one instant", {1, 2}, {3, 4},
+     {COMMIT(1, 30, {10, 1, 1}, {20, 2, 4}), COMMIT(2, 29, {10, 1, 3}, {20, 2, 2})}},
 };
 /* clang-format on */
 
@@ -146,9 +174,9 @@ static void judge(void **state)
         struct log *log = &logs[told->thread];
         struct call call = told->call;
         call.first_entry = log->entries.count;
-        for (size_t j = 0; j < KEYS && told->entries[j].value != ABSENT; j++, call.entry_count++) {
-            const struct logged_entry entry = {told->entries[j].key, told->entries[j].value,
-                                               call.span.ended};
+        for (size_t j = 0; j < KEYS && told->entries[j][0] != 0; j++, call.entry_count++) {
+            const struct logged_entry entry = {told->entries[j][0], told->entries[j][1],
+                                               call.span.ended, told->entries[j][2]};
             VECTOR_PUSH(log->entries, entry);
         }
         VECTOR_PUSH(log->calls, call);

@@ -56,11 +56,11 @@ static struct sample make_sample(uint64_t *seed)
         if (after == ABSENT && sample.sweep_count < MAX_SWEEPS && random_below(seed, 2) == 0)
             sample.sweeps[sample.sweep_count++] = span;
         else
-            sample.steps[sample.count++] = (struct step){value, after, span, "", 0};
+            sample.steps[sample.count++] = (struct step){value, after, span, .call = ""};
         value = after;
     }
     const struct span last = span_around(now + SPACING, seed);
-    sample.steps[sample.count++] = (struct step){value, ABSENT, last, "", 0};
+    sample.steps[sample.count++] = (struct step){value, ABSENT, last, .call = ""};
     return sample;
 }
 
@@ -120,8 +120,10 @@ static void ends_on_a_value_stored_twice(void **state)
 {
     (void)state;
     const struct span span = {1, 2};
-    const struct sample cycle = {
-        .steps = {{ABSENT, 1, span, "", 0}, {1, 2, span, "", 0}, {2, 1, span, "", 0}}, .count = 3};
+    const struct sample cycle = {.steps = {{ABSENT, 1, span, .call = ""},
+                                           {1, 2, span, .call = ""},
+                                           {2, 1, span, .call = ""}},
+                                 .count = 3};
     assert_false(accepts(cycle));
 }
 

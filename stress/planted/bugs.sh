@@ -96,7 +96,7 @@ bug frozen-fan-waited-for schedule wide/copy.c \
 bug update-not-built-into-copy schedule wide/copy.c \
     'if (action == ACTION_REMOVE)' \
     'if (action == ACTION_REPLACE) {
-         hbst_change_commit(&change, path->steps, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
+         hbst_change_publish(&change, path->steps, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
          return RETRY;
      }
      if (action == ACTION_REMOVE)'

@@ -2,58 +2,16 @@
 
 #include "actor.h"
 
-#include <errno.h>
-
-#include "arena.h"
-#include "failure.h"
+#include "attempt.h"
 #include "platform/testing.h"
-#include "scheduler.h"
-#include "values.h"
+#include "several.h"
 
 enum { FORWARD, REVERSE };
 enum update_verb { INSERT, PUT, PUT_BACK, REMOVE, REPLACE_IF, REMOVE_IF };
 enum walk_verb { REMOVING = 2, BY_PREFIX = 2 | REVERSE };
 
 /* In the tiny library: a bucket's versions, and the most steps that one search of it takes. */
-enum { VERSIONS = 4, STEPS_PER_SEARCH = 7 };
-
-/* A call in flight. */
-struct attempt {
-    struct call call;
-    unsigned refusals;
-};
-
-static void begin(struct attempt *attempt, enum call_kind kind, const char *name, uint64_t low,
-                  uint64_t high)
-{
-    *attempt =
-        (struct attempt){{.kind = kind, .name = name, .low = low, .high = high}, arena_refusals()};
-    clock_stamp_next_step(&attempt->call.span.began);
-}
-
-static void end(struct attempt *attempt)
-{
-    clock_stamp_next_step(NULL);
-    attempt->call.span.ended = clock_tick();
-    if (attempt->call.span.began == 0) /* it took no step */
-        attempt->call.span.began = attempt->call.span.ended;
-}
-
-static void expect(bool is_allowed)
-{
-    if (!is_allowed)
-        fail("a call returned a result that its contract does not allow");
-}
-
-/* Whether the call failed for lack of memory, which it may only do with cause. */
-static bool was_refused(const struct actor *actor, const struct attempt *attempt, int result,
-                        bool adds_keys)
-{
-    if (result == -ENOMEM && attempt->refusals == arena_refusals() &&
-        !(adds_keys && actor->script->memory_limit != 0))
-        fail("-ENOMEM, though no allocation failed and no new key met the limit");
-    return result == -ENOMEM;
-}
+enum { VERSIONS = 4, STEPS_PER_SEARCH = 7, STEPS_FOR_A_COMMIT = 4 };
 
 static void log_key(struct actor *actor, struct call call, uint64_t key, uint64_t before,
                     uint64_t after)
@@ -64,20 +22,13 @@ static void log_key(struct actor *actor, struct call call, uint64_t key, uint64_
     VECTOR_PUSH(actor->log->calls, call);
 }
 
-static void log_entry(struct actor *actor, struct call *call, struct hbst_entry entry,
-                      uint64_t seen)
-{
-    if (call->entry_count++ == 0)
-        call->first_entry = actor->log->entries.count;
-    const struct logged_entry logged = {entry.key, number_of(entry.value), seen};
-    VECTOR_PUSH(actor->log->entries, logged);
-}
-
 static void log_range(struct actor *actor, struct call *call, const struct hbst_entry *entries,
                       size_t count, bool finished)
 {
     for (size_t i = 0; i < count; i++)
-        log_entry(actor, call, entries[i], call->span.ended);
+        log_entry(actor, call,
+                  (struct logged_entry){entries[i].key, number_of(entries[i].value),
+                                        .seen = call->span.ended});
     call->finished = finished;
     VECTOR_PUSH(actor->log->calls, *call);
 }
@@ -102,7 +53,9 @@ static void get(struct actor *actor, const struct command *command)
     size_t found = many ? hbst_get_many(actor->tree, keys, command->count, values, NULL)
                         : hbst_get(actor->tree, keys[0], values);
     end(&attempt);
-    if (!many && scheduler_own_steps() - steps > lookup_step_bound(actor->script))
+    if (!many &&
+        scheduler_own_steps() - steps > lookup_step_bound(actor->script) +
+                                            (actor->script->has_overlays ? STEPS_FOR_A_COMMIT : 0))
         fail("hbst_get took more steps than its bound, so it is not wait-free");
     for (size_t i = 0; i < command->count; i++) {
         found -= values[i] != NULL;
@@ -219,7 +172,8 @@ static int visit(uint64_t key, void *value, void *context)
 {
     const struct visitor *visitor = context;
     const struct script *script = visitor->actor->script;
-    log_entry(visitor->actor, visitor->call, (struct hbst_entry){key, value}, clock_tick());
+    log_entry(visitor->actor, visitor->call,
+              (struct logged_entry){key, number_of(value), .seen = clock_tick()});
     const size_t next = script_rank(script, key) + 1;
     if (visitor->removes_next && next < script->key_count)
         update_key(visitor->actor, REMOVE, "remove", script->keys[next]);
@@ -325,7 +279,8 @@ static void use_values(const struct log *log, size_t first_call)
         if (call->before != ABSENT)
             value_expect_held(call->before);
         for (size_t j = 0; j < call->entry_count; j++)
-            value_expect_held(log->entries.items[call->first_entry + j].value);
+            if (log->entries.items[call->first_entry + j].value != ABSENT)
+                value_expect_held(log->entries.items[call->first_entry + j].value);
     }
 }
 
@@ -363,6 +318,19 @@ const struct verb verbs[] = {
     {"remove_range", remove_range, TWO_NUMBERS, FORWARD, false},
     {"load", load, LIST_OF_NUMBERS, FORWARD, true},
     {"compact", compact, NO_NUMBER, 0, false},
+    {"snapshot", take_snapshot, NO_NUMBER, 0, false},
+    {"look", look, NO_NUMBER, BY_SCAN, false},
+    {"look_back", look, NO_NUMBER, BY_REVERSE_WALK, false},
+    {"look_by_gets", look, NO_NUMBER, BY_GETS, false},
+    {"look_by_floors", look, NO_NUMBER, BY_FLOORS, false},
+    {"look_by_ceilings", look, NO_NUMBER, BY_CEILINGS, false},
+    {"close", close_snapshot, NO_NUMBER, 0, false},
+    {"put_all", commit, LIST_OF_NUMBERS, PUT_ALL, true},
+    {"remove_all", commit, LIST_OF_NUMBERS, REMOVE_ALL, true},
+    {"hop", commit, LIST_OF_NUMBERS, HOP, true},
+    {"move", commit, LIST_OF_NUMBERS, MOVE, true},
+    {"put_if_first", commit, LIST_OF_NUMBERS, PUT_IF_FIRST, true},
+    {"put_unless_first", commit, LIST_OF_NUMBERS, PUT_UNLESS_FIRST, true},
     {"stats", stats, NO_NUMBER, 0, false},
     {"refuse", refuse, ONE_NUMBER, 0, false},
     {"pause", pause_here, NO_NUMBER, 0, false},
@@ -374,6 +342,9 @@ void actor_play(struct actor *actor, const struct part *part)
 {
     for (size_t i = 0; i < part->count; i++)
         part->commands[i].verb->perform(actor, &part->commands[i]);
+    /* What the first part leaves open stays so while the threads run. */
+    if (part != &actor->script->parts[HOME])
+        finish_snapshots(actor);
     if (!actor->is_holding)
         return;
     if (!actor->script->stores_twice)

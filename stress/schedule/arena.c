@@ -8,9 +8,6 @@
 enum {
     ARENA_SIZE = 4 << 20,
     GRANULE = 64,
-    /* As a link, either leads to an unmappable address; as a value, it was never stored. */
-    UNWRITTEN = 0xab,
-    POISON = 0x9d,
 };
 
 static _Alignas(GRANULE) unsigned char memory[ARENA_SIZE];
@@ -63,6 +60,14 @@ void arena_refuse(uint64_t nth)
 unsigned arena_refusals(void)
 {
     return usage.refusals[fiber_current()];
+}
+
+bool arena_has_refused(void)
+{
+    unsigned refusals = 0;
+    for (unsigned thread = 0; thread < FIBERS; thread++)
+        refusals += usage.refusals[thread];
+    return refusals > 0;
 }
 
 void arena_finish(void)

@@ -68,6 +68,18 @@ static void say_call(struct author *author)
         say_keys(author, PICK(author, on_the_tree), 0);
 }
 
+static void say_call_on_several(struct author *author)
+{
+    static const char *const commits[] = {"put_all", "remove_all",   "hop",
+                                          "move",    "put_if_first", "put_unless_first"};
+    static const char *const looks[] = {"look",           "look_back",        "look_by_gets",
+                                        "look_by_floors", "look_by_ceilings", "close"};
+    if (below(author, 2) == 0)
+        say_keys(author, PICK(author, commits), 2 + below(author, 2));
+    else
+        say(author, "snapshot %s ", PICK(author, looks));
+}
+
 static void say_setup(struct author *author)
 {
     const uint64_t bits = 3 + below(author, 4);
@@ -96,12 +108,15 @@ void scenario_generate(uint64_t seed, char text[MAX_SCRIPT_TEXT])
     text[0] = '\0';
     say(&author, "spelling %" PRIu64 " ", seed % SPELLING_COUNT);
     say_setup(&author);
+    const bool has_overlays = below(&author, 3) == 0;
+    if (has_overlays && below(&author, 3) == 0)
+        say(&author, "snapshot ");
     for (unsigned threads = PICK(&author, thread_counts); threads > 0; threads--) {
         say(&author, "| %s", below(&author, 8) == 0 ? "hold " : "");
         if (below(&author, 8) == 0)
             say(&author, "refuse %" PRIu64 " ", 1 + below(&author, 6));
         for (uint64_t calls = 1 + below(&author, 3); calls > 0; calls--)
-            say_call(&author);
+            (has_overlays && below(&author, 3) == 0 ? say_call_on_several : say_call)(&author);
     }
     text[strlen(text) - 1] = '\0';
 }

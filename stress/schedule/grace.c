@@ -5,11 +5,13 @@
 #include <stdlib.h>
 #include <urcu/flavor.h>
 
+#include "arena.h"
 #include "failure.h"
 #include "fiber.h"
 #include "reclaim/barrier.h"
+#include "reclaim/pass.h"
 
-enum { MAX_PENDING = 4096 };
+enum { MAX_PENDING = 4096, QUEUES = 2 * FIBERS };
 
 /* Its one reclaimer is never started. */
 static struct domain the_domain;
@@ -18,46 +20,67 @@ static struct grace {
     unsigned nesting[FIBERS];
     unsigned open; /* a bit for each thread in a read section */
     size_t pending_count;
+    bool is_reclaiming;
 } grace;
 
 static struct pending {
     struct retired item;
     unsigned readers; /* whose sections it waits for */
+    bool has_repeated;
+    struct errand *errand; /* in place of an item */
 } pending[MAX_PENDING];
+
+static void add_pending(struct retired item, struct errand *errand)
+{
+    if (grace.pending_count == MAX_PENDING)
+        fail("more was retired than any script can account for");
+    pending[grace.pending_count++] = (struct pending){item, grace.open, false, errand};
+}
 
 /* Comes before each change to the set of open sections, so each item learns the set of its time. */
 static void collect(void)
 {
-    for (unsigned seat = 0; seat < FIBERS; seat++) {
-        struct queue *queue = directory_get(&the_domain.reclaimers[0].queues, seat);
-        while (queue != NULL && hbst_queue_mark(queue)) {
-            if (grace.pending_count == MAX_PENDING)
-                fail("more was retired than any script can account for");
-            pending[grace.pending_count++] = (struct pending){hbst_queue_pop(queue), grace.open};
-        }
+    for (unsigned number = 0; number < QUEUES; number++) {
+        struct queue *queue = directory_get(&the_domain.reclaimers[0].queues, number);
+        while (queue != NULL && hbst_queue_mark(queue))
+            add_pending(hbst_queue_pop(queue), NULL);
     }
 }
 
-static void reclaim(const struct retired *item)
+static void reclaim(const struct pending *ripe)
 {
-    const struct owner *owner = item->owner;
-    if (item->kind == RETIRED_BLOCK)
-        owner->allocator.deallocate(item->object, item->size, owner->allocator.context);
+    const struct retired *item = &ripe->item;
+    if (ripe->errand != NULL)
+        ripe->errand->run(ripe->errand);
+    else if (item->kind == RETIRED_BLOCK)
+        hbst_pool_free(&item->owner->allocator,
+                       (struct block){memset(item->object, POISON, item->size), item->size});
     else
-        owner->release(item->object, owner->release_context);
+        item->owner->release(item->object, item->owner->release_context);
 }
 
 static void reclaim_ripe(void)
 {
     size_t kept = 0;
+    grace.is_reclaiming = true;
     for (size_t i = 0; i < grace.pending_count; i++) {
         pending[i].readers &= grace.open;
+        if (pending[i].readers == 0 && !pending[i].has_repeated && grace_period_must_repeat()) {
+            pending[i].readers = grace.open;
+            pending[i].has_repeated = true;
+        }
         if (pending[i].readers == 0)
-            reclaim(&pending[i].item);
+            reclaim(&pending[i]);
         else
             pending[kept++] = pending[i];
     }
+    grace.is_reclaiming = false;
     grace.pending_count = kept;
+}
+
+bool grace_is_reclaiming(void)
+{
+    return grace.is_reclaiming;
 }
 
 void grace_before_step(unsigned thread)
@@ -111,6 +134,7 @@ const struct rcu_flavor_struct grace_flavor = {
 __typeof__(hbst_domain_acquire) __wrap_hbst_domain_acquire;
 __typeof__(hbst_domain_release) __wrap_hbst_domain_release;
 __typeof__(hbst_domain_barrier) __wrap_hbst_domain_barrier;
+__typeof__(hbst_domain_send) __wrap_hbst_domain_send;
 
 int __wrap_hbst_domain_acquire(struct domain **domain, const struct flavor *flavor)
 {
@@ -128,12 +152,20 @@ void __wrap_hbst_domain_release(struct domain *domain)
 {
     /* The library keeps its queues, but each run must start from the same state. */
     struct directory *queues = &domain->reclaimers[0].queues;
-    for (uint32_t seat = 0; seat < FIBERS; seat++) {
-        struct queue *queue = directory_get(queues, seat);
-        if (queue != NULL && hbst_directory_add(queues, seat, NULL))
+    for (uint32_t number = 0; number < QUEUES; number++) {
+        struct queue *queue = directory_get(queues, number);
+        if (queue != NULL && hbst_directory_add(queues, number, NULL))
             hbst_queue_free(queue);
     }
     hbst_directory_free(queues);
+}
+
+void __wrap_hbst_domain_send(struct domain *domain, struct errand *errand)
+{
+    (void)domain;
+    collect();
+    add_pending((struct retired){0}, errand);
+    reclaim_ripe();
 }
 
 /* Called only at rest. */

@@ -8,9 +8,14 @@
 #ifndef SCHEDULE_GRACE_H
 #define SCHEDULE_GRACE_H
 
+#include <stdbool.h>
+
 extern const struct rcu_flavor_struct grace_flavor;
 
 /* A section opens as late as it can, at its first step. */
 void grace_before_step(unsigned thread);
+
+/* That takes no steps, though it may free a whole snapshot. */
+bool grace_is_reclaiming(void);
 
 #endif

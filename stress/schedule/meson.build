@@ -18,6 +18,7 @@ executable(
   'scenarios.c',
   'scheduler.c',
   'script.c',
+  'several.c',
   'values.c',
   'verdict.c',
   spelled_source,
@@ -25,6 +26,9 @@ executable(
   dependencies: variant_deps['tiny'],
   include_directories: [stress_include, include_directories('../../src')],
   # grace.c stands in for the reclaimers.
-  link_args: '-Wl,--wrap=hbst_domain_acquire,--wrap=hbst_domain_release,--wrap=hbst_domain_barrier',
+  link_args: [
+    '-Wl,--wrap=hbst_domain_acquire,--wrap=hbst_domain_release',
+    '-Wl,--wrap=hbst_domain_barrier,--wrap=hbst_domain_send',
+  ],
   link_with: checkers_lib,
 )

@@ -2,10 +2,13 @@
 
 #include "run.h"
 
+#include <malloc.h>
+
 #include "actor.h"
 #include "arena.h"
 #include "failure.h"
 #include "grace.h"
+#include "several.h"
 #include "values.h"
 #include "verdict.h"
 
@@ -19,6 +22,7 @@ static void play(unsigned thread)
 
 void run_prepare(void)
 {
+    mallopt(M_PERTURB, POISON); /* for snapshots, which come from malloc */
     failure_watch();
     scheduler_start(play);
 }
@@ -82,8 +86,9 @@ const struct trace *run_script(const struct script *script, const struct plan *p
     play(HOME);
     read_values(tree, script, initial);
 
-    const struct trace *trace = scheduler_run(plan, script->threads);
+    const struct trace *trace = scheduler_run(plan, script->threads, script->has_overlays);
 
+    finish_snapshots(&actors[HOME]);
     check_at_rest(tree, script);
     if (hbst_destroy(tree) != 0)
         fail("hbst_destroy failed");

@@ -12,6 +12,7 @@ static void (*body)(unsigned thread);
 static struct position_in_plan position;
 static struct trace trace;
 static unsigned started; /* a bit for each thread that has taken a step */
+static bool takes_overlay_steps;
 static uint64_t now;
 static uint64_t *stamps[FIBERS];
 
@@ -28,11 +29,13 @@ static void hand_over(void)
     fiber_switch(thread);
 }
 
-void hbst_test_step(void)
+static void step(const void *site)
 {
     const unsigned thread = fiber_current();
+    if (grace_is_reclaiming())
+        return;
     if (thread != HOME) {
-        position.site = __builtin_return_address(0);
+        position.site = site;
         /* A thread is first resumed because it was chosen for its first step. */
         if ((started >> thread & 1) != 0)
             hand_over();
@@ -43,6 +46,17 @@ void hbst_test_step(void)
         *stamps[thread] = clock_tick();
         stamps[thread] = NULL;
     }
+}
+
+void hbst_test_step(void)
+{
+    step(__builtin_return_address(0));
+}
+
+void hbst_test_overlay_step(void)
+{
+    if (takes_overlay_steps)
+        step(__builtin_return_address(0));
 }
 
 static void run_thread(void)
@@ -61,12 +75,13 @@ void scheduler_start(void (*thread_body)(unsigned thread))
     fibers_start(run_thread);
 }
 
-const struct trace *scheduler_run(const struct plan *plan, unsigned threads)
+const struct trace *scheduler_run(const struct plan *plan, unsigned threads, bool has_overlays)
 {
     static const void *sites[MAX_SITES];
     position = (struct position_in_plan){
         .plan = plan, .runnable = (1U << threads) - 1, .thread = HOME, .sites = sites};
     started = 0;
+    takes_overlay_steps = has_overlays;
     hand_over();
     trace.steps = position.steps;
     trace.site_count = position.site_count;

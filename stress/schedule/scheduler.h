@@ -22,7 +22,7 @@ struct trace {
 void scheduler_start(void (*thread_body)(unsigned thread));
 
 /* Returns when all threads have ended. The trace is valid until the next run. */
-const struct trace *scheduler_run(const struct plan *plan, unsigned threads);
+const struct trace *scheduler_run(const struct plan *plan, unsigned threads, bool has_overlays);
 
 /* How many steps the calling thread has taken in this run. Outside a run, none count. */
 uint64_t scheduler_own_steps(void);

@@ -6,6 +6,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "several.h"
+
 static bool take_word(const char **text, const char *word)
 {
     const size_t length = strcspn(*text, " ");
@@ -59,6 +61,7 @@ static const char *take_commands(struct script *script, struct part *part, const
     while (!take_word(text, verb->name))
         if ((++verb)->name == NULL)
             return "unknown verb, or a number out of range";
+    script->has_overlays |= verb->perform == take_snapshot || verb->perform == commit;
     const bool is_list = verb->arity == LIST_OF_NUMBERS;
     const size_t wanted = is_list ? MAX_ARGUMENTS : verb->arity;
     for (bool is_first = true; is_first || !(is_list || wanted == 0); is_first = false) {

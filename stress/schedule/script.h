@@ -44,6 +44,7 @@ struct script {
     unsigned key_bits;      /* set by "key_bits N" */
     size_t memory_limit;    /* set by "memory_limit N" */
     bool stores_twice;      /* it has a put_back, after which a released value may be seen again */
+    bool has_overlays;      /* it has a snapshot or a commit */
     unsigned threads;
     struct part {
         size_t count;

@@ -35,6 +35,7 @@ static uint64_t fingerprint(const struct history *history)
             mix(&hash, log->entries.items[i].key);
             mix(&hash, log->entries.items[i].value);
             mix(&hash, log->entries.items[i].seen);
+            mix(&hash, log->entries.items[i].after);
         }
     }
     return scramble(hash);

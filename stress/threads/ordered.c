@@ -36,7 +36,8 @@ static struct range pick_range(struct worker *worker, unsigned whole_odds)
 
 static void log_entry(struct worker *worker, struct hbst_entry entry, uint64_t seen)
 {
-    const struct logged_entry logged = {entry.key, worker_borrow(worker, entry.value), seen};
+    const struct logged_entry logged = {entry.key, worker_borrow(worker, entry.value),
+                                        .seen = seen};
     VECTOR_PUSH(worker->log->entries, logged);
 }
 

@@ -23,6 +23,11 @@ void pause_begin(uint64_t seed, unsigned odds, double deadline)
     pauses.deadline = deadline;
 }
 
+void hbst_test_overlay_step(void)
+{
+    hbst_test_step();
+}
+
 void hbst_test_step(void)
 {
     if (pauses.odds == 0 || random_below(&pauses.seed, pauses.odds) != 0)

@@ -14,5 +14,6 @@ void pause_begin(uint64_t seed, unsigned odds, double deadline);
 
 /* One step. A library built with HBST_TESTING calls it before each atomic access to a node. */
 void hbst_test_step(void);
+void hbst_test_overlay_step(void);
 
 #endif

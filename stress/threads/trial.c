@@ -68,6 +68,8 @@ static struct round plan_round(const struct trial *trial, uint64_t *seed)
     round.aim = (enum aim)random_below(seed, AIMS);
     round.hot_spot = random_below(seed, trial->history.key_count);
     round.pause_odds = 4U << random_below(seed, 6);
+    round.has_commits = random_below(seed, 2) == 0;
+    round.has_snapshots = random_below(seed, 2) == 0;
     return round;
 }
 

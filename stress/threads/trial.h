@@ -20,6 +20,7 @@ struct round {
     size_t hot_spot; /* a key's index */
     unsigned calls;  /* for each thread */
     unsigned pause_odds;
+    bool has_commits, has_snapshots;
 };
 
 struct trial {

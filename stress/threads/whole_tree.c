@@ -27,7 +27,8 @@ void call_load(struct worker *worker)
 
     for (size_t i = 0; i < count; i++) {
         const struct hbst_entry *entry = &entries[(i + turn) % count];
-        const struct logged_entry logged = {entry->key, as_value(entry->value), call.span.ended};
+        const struct logged_entry logged = {entry->key, as_value(entry->value),
+                                            .seen = call.span.ended};
         if (result == 0)
             VECTOR_PUSH(worker->log->entries, logged);
         else
@@ -75,6 +76,6 @@ void call_barrier(struct worker *worker)
     const uint64_t removed = ck_pr_load_64(&worker->trial->last_removed);
     ck_pr_fence_acquire();
     REQUIRE(hbst_barrier(worker->tree) == 0);
-    if (removed != ABSENT)
+    if (removed != ABSENT && !worker->trial->round.has_snapshots)
         fail_on(ledger_expect_released(worker->trial->ledger, removed));
 }

@@ -24,7 +24,8 @@ static const struct action {
     {call_for_each, {20, 20, 20, 10}},   {call_pop, {40, 10, 100, 300}},
     {call_remove_range, {4, 0, 10, 60}}, {call_load, {2, 2, 10, 80}},
     {call_compact, {4, 2, 4, 4}},        {call_inspect, {4, 4, 4, 4}},
-    {call_barrier, {1, 1, 1, 1}},
+    {call_barrier, {1, 1, 1, 1}},        {call_commit, {80, 80, 80, 40}},
+    {call_snapshot, {30, 30, 30, 30}},
 };
 
 /* Set while the thread is in a logged call, where release must never run. */
@@ -195,5 +196,6 @@ void worker_run(unsigned index, void *context)
         heap_refuse(random_next(&worker.seed), REFUSAL_ODDS);
     for (; worker.calls_made < trial->round.calls; worker.calls_made++)
         act(&worker, pick_action(&worker));
+    worker_close_snapshot(&worker);
     free(worker.borrowed.items);
 }

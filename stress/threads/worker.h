@@ -9,6 +9,12 @@
 /* The most entries that one call asks for. */
 enum { MAX_BATCH = 40 };
 
+/* A snapshot that is open, if any, and the call that took it. */
+struct view {
+    const struct hbst *snapshot;
+    struct call call;
+};
+
 struct worker {
     struct trial *trial;
     struct hbst *tree;
@@ -17,6 +23,7 @@ struct worker {
     unsigned calls_made;
     uint64_t refusals;         /* by the allocator, before the present call */
     VECTOR(uint64_t) borrowed; /* values that calls have returned in the present read section */
+    struct view view;
 };
 
 /* A work_fn, whose context is the trial. */
@@ -51,7 +58,7 @@ bool worker_was_refused(const struct worker *worker, int result);
 /* Likewise for the memory limit, which can refuse only new keys. */
 bool worker_hit_limit(const struct worker *worker, int result);
 
-/* The calls, in one_key.c, ordered.c and whole_tree.c. */
+/* The calls, in one_key.c, ordered.c, several.c and whole_tree.c. */
 void call_get(struct worker *worker);
 void call_get_many(struct worker *worker);
 void call_depth(struct worker *worker);
@@ -65,10 +72,15 @@ void call_scan(struct worker *worker);
 void call_for_each(struct worker *worker);
 void call_pop(struct worker *worker);
 void call_remove_range(struct worker *worker);
+void call_commit(struct worker *worker);
+void call_snapshot(struct worker *worker);
 void call_load(struct worker *worker);
 void call_compact(struct worker *worker);
 void call_inspect(struct worker *worker);
 void call_barrier(struct worker *worker);
+
+/* Reads, logs and closes its snapshot, if it has one. */
+void worker_close_snapshot(struct worker *worker);
 
 /* Puts or removes the given key, as a visitor does. */
 void update_key(struct worker *worker, uint64_t key);

@@ -5,12 +5,15 @@
 
 #include "spelled.h"
 
+enum { MODEL_SNAPSHOTS = 3 };
+
 struct model {
     struct hbst_entry *entries; /* in rising order */
     size_t count, capacity;
-    uint64_t max_key;      /* the widest that key_bits allows */
-    size_t dropped;        /* values that a tree with a release function owes it */
-    uintptr_t dropped_sum; /* their sum, wrapping */
+    uint64_t max_key;                    /* the widest that key_bits allows */
+    size_t dropped;                      /* values that a tree with a release function owes it */
+    uintptr_t dropped_sum;               /* their sum, wrapping */
+    struct past *pasts[MODEL_SNAPSHOTS]; /* for step.h */
 };
 
 /* The entries from index begin up to, but not including, end. */

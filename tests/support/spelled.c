@@ -16,10 +16,10 @@ void options_set_kind(struct hbst_options *options, enum kind kind)
     options->key_bits = kind == KIND_BYTES ? 0 : options->key_bits;
 }
 
-/* Only a tree of byte strings gets as far as refusing the size. */
+/* Only a tree of byte strings gets as far as refusing the size, or being a snapshot. */
 static bool is_spelled(const struct hbst *tree)
 {
-    return hbst_bytes_insert((struct hbst *)tree, "", SIZE_MAX, NULL, NULL) == -ERANGE;
+    return hbst_bytes_insert((struct hbst *)tree, "", SIZE_MAX, NULL, NULL) != -EINVAL;
 }
 
 enum { LONGEST_WORD = 600 };
@@ -155,6 +155,30 @@ int spelled_load(struct hbst *tree, const struct hbst_entry *entries, size_t cou
     }
     const int result = hbst_bytes_load(tree, items, count);
     free(words), free(items);
+    return result;
+}
+
+int spelled_commit(struct hbst *tree, struct hbst_step *steps, size_t count, size_t *failed)
+{
+    if (!is_spelled(tree))
+        return hbst_commit(tree, steps, count, failed);
+    if (steps == NULL)
+        return hbst_bytes_commit(tree, NULL, count, failed);
+    struct word *words = allocate(count, sizeof *words);
+    struct hbst_bytes_step *own = allocate(count, sizeof *own);
+    for (size_t i = 0; i < count; i++) {
+        const struct hbst_step *step = &steps[i];
+        spell(&words[i], step->key);
+        own[i] =
+            (struct hbst_bytes_step){words[i].bytes, words[i].size, step->condition, step->action,
+                                     step->expected, step->value,   step->found,     step->old};
+    }
+    const int result = hbst_bytes_commit(tree, own, count, failed);
+    for (size_t i = 0; i < count; i++) {
+        steps[i].found = own[i].found;
+        steps[i].old = own[i].old;
+    }
+    free(words), free(own);
     return result;
 }
 

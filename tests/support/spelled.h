@@ -38,7 +38,7 @@ bool floor_by_prefix(const struct hbst *tree, const uint64_t *rising_keys, size_
     X(get) X(insert) X(put) X(remove) X(replace_if) X(remove_if) X(get_many) X(depth) X(first) \
     X(last) X(floor) X(ceiling) X(lower) X(higher) X(cursor_next) X(cursor_prev) X(scan) \
     X(scan_reverse) X(for_each) X(for_each_reverse) X(count_range) X(pop_first) X(pop_last) \
-    X(load) X(remove_range)
+    X(load) X(remove_range) X(commit)
 /* clang-format on */
 #define DECLARE_SPELLED(call) __typeof__(hbst_##call) spelled_##call;
 EACH_KEYED_CALL(DECLARE_SPELLED)
@@ -69,6 +69,7 @@ EACH_KEYED_CALL(DECLARE_SPELLED)
 #define hbst_pop_last spelled_pop_last
 #define hbst_load spelled_load
 #define hbst_remove_range spelled_remove_range
+#define hbst_commit spelled_commit
 #endif
 
 #endif

@@ -5,6 +5,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "step_commit.h"
+
 enum { MAX_AMOUNT = UINT8_MAX, MAX_HEIGHT = 65, STOPPED = 7 };
 
 /* Result pointers start here, to show when a call writes to one that it should leave alone. */
@@ -281,6 +283,46 @@ static const char *check_load(struct hbst *tree, struct model *model, const stru
     return result == 0 ? step_check_contents(tree, model) : "unexpected error";
 }
 
+/* A snapshot, and a copy of the model of its time. */
+struct past {
+    const struct hbst *snapshot;
+    struct model model;
+};
+
+static const char *close_past(struct past **place)
+{
+    struct past *past = *place;
+    const char *fault = hbst_count(past->snapshot) != past->model.count
+                            ? "wrong count of a snapshot"
+                            : judge_walk(past->snapshot, &past->model, 0, UINT64_MAX, true, 0);
+    hbst_snapshot_close(past->snapshot);
+    model_destroy(&past->model);
+    free(past);
+    *place = NULL;
+    return fault;
+}
+
+const char *step_close_snapshots(struct model *model)
+{
+    const char *fault = NULL;
+    for (size_t i = 0; i < MODEL_SNAPSHOTS && !fault; i++)
+        fault = model->pasts[i] ? close_past(&model->pasts[i]) : NULL;
+    return fault;
+}
+
+static const char *check_snapshot(struct hbst *tree, struct model *model, const struct step *step)
+{
+    struct past **place = &model->pasts[step->key % MODEL_SNAPSHOTS];
+    if (*place)
+        return close_past(place);
+    struct past *past = *place = calloc(1, sizeof *past);
+    if (!past)
+        abort();
+    for (size_t i = 0; i < model->count; i++)
+        model_put(&past->model, model->entries[i].key, model->entries[i].value);
+    return hbst_snapshot(tree, &past->snapshot) == 0 ? NULL : "unexpected error";
+}
+
 static const char *check_compact(struct hbst *tree, struct model *model, const struct step *step)
 {
     (void)step;
@@ -320,6 +362,7 @@ static const struct {
     [CALL_REMOVE] = {"remove", check_remove},
     [CALL_REPLACE_IF] = {"replace_if", check_if},
     [CALL_REMOVE_IF] = {"remove_if", check_if},
+    [CALL_COMMIT] = {"commit", step_check_commit},
     [CALL_POP_FIRST] = {"pop_first", check_pop},
     [CALL_POP_LAST] = {"pop_last", check_pop},
     [CALL_GET] = {"get", check_get},
@@ -339,6 +382,7 @@ static const struct {
     [CALL_COUNT_RANGE] = {"count_range", check_count_range},
     [CALL_REMOVE_RANGE] = {"remove_range", check_remove_range},
     [CALL_LOAD] = {"load", check_load},
+    [CALL_SNAPSHOT] = {"snapshot", check_snapshot},
     [CALL_COMPACT] = {"compact", check_compact},
     [CALL_VERIFY] = {"verify", check_verify},
     [CALL_WRITE_DOT] = {"write_dot", check_write_dot},
@@ -352,6 +396,11 @@ const char *call_name(enum call call)
 const char *step_check(struct hbst *tree, struct model *model, const struct step *step)
 {
     const char *fault = calls[step->call].check(tree, model, step);
+    struct past *past = model->pasts[step->other % MODEL_SNAPSHOTS];
+    if (!fault && past && step->call >= CALL_GET && step->call <= CALL_COUNT_RANGE &&
+        step->call != CALL_DEPTH &&
+        calls[step->call].check((struct hbst *)past->snapshot, &past->model, step))
+        fault = "wrong answer from a snapshot";
     return fault || hbst_count(tree) == model->count ? fault : "wrong count afterwards";
 }
 

@@ -11,6 +11,7 @@ enum call {
     CALL_REMOVE,
     CALL_REPLACE_IF,
     CALL_REMOVE_IF,
+    CALL_COMMIT,
     CALL_POP_FIRST,
     CALL_POP_LAST,
     CALL_GET,
@@ -31,6 +32,7 @@ enum call {
     /* The rest may visit, or remove, the whole tree. */
     CALL_REMOVE_RANGE,
     CALL_LOAD,
+    CALL_SNAPSHOT, /* takes or closes one; each later read is made of the open ones too */
     CALL_COMPACT,
     CALL_VERIFY,
     CALL_WRITE_DOT,
@@ -56,6 +58,9 @@ const char *step_check(struct hbst *tree, struct model *model, const struct step
 
 /* Compares every entry, the count and the statistics, and runs hbst_verify. Returns likewise. */
 const char *step_check_contents(const struct hbst *tree, const struct model *model);
+
+/* Compares the open snapshots likewise, and closes them. */
+const char *step_close_snapshots(struct model *model);
 
 const char *call_name(enum call call);
 
