@@ -33,6 +33,7 @@ ranges_dep = declare_dependency(
 range_demo = executable('range-demo', 'ranges/demo.c', dependencies: ranges_dep)
 range_server = executable(
   'range-server',
+  'ranges/export.c',
   'ranges/http.c',
   'ranges/routes.c',
   'ranges/server.c',

@@ -17,25 +17,55 @@
  */
 #define SERIAL_BITS 24
 #define SERIAL_MASK ((UINT64_C(1) << SERIAL_BITS) - 1)
+#define LAST_DEADLINE (UINT64_MAX >> SERIAL_BITS)
 
 struct timer {
-    uint64_t deadline, key;
+    uint64_t key; /* only for the thread that schedules it */
     unsigned fired, cancelled;
+    uint64_t due_at, fired_at;
 };
 
 static struct hbst *queue;
 
-static int schedule(struct timer *timer)
+/* It may be in use, but only once the serial numbers have wrapped. */
+static uint64_t fresh_key(uint64_t deadline)
 {
     static _Atomic uint64_t serial;
-    if (timer->deadline > UINT64_MAX >> SERIAL_BITS)
-        return -ERANGE;
-    int error = -EEXIST; /* which an insert gives only once the serial numbers have wrapped */
+    return deadline << SERIAL_BITS |
+           (atomic_fetch_add_explicit(&serial, 1, memory_order_relaxed) & SERIAL_MASK);
+}
+
+static int schedule(struct timer *timer, uint64_t deadline)
+{
+    int error = deadline > LAST_DEADLINE ? -ERANGE : -EEXIST;
+    for (uint64_t tries = 0; error == -EEXIST && tries <= SERIAL_MASK; tries++)
+        error = hbst_insert(queue, timer->key = fresh_key(deadline), timer, NULL);
+    return error;
+}
+
+/*
+ * One commit moves the timer, so there is no moment at which it is in the queue twice, or not at
+ * all. Returns -ENOENT if it has already been taken.
+ */
+static int reschedule(struct timer *timer, uint64_t deadline)
+{
+    struct hbst_step steps[] = {
+        {.key = timer->key,
+         .condition = HBST_IF_EXPECTED,
+         .expected = timer,
+         .action = HBST_REMOVE},
+        {.condition = HBST_IF_ABSENT, .action = HBST_PUT, .value = timer},
+    };
+    int error = deadline > LAST_DEADLINE ? -ERANGE : -EEXIST;
     for (uint64_t tries = 0; error == -EEXIST && tries <= SERIAL_MASK; tries++) {
-        const uint64_t number = atomic_fetch_add_explicit(&serial, 1, memory_order_relaxed);
-        timer->key = timer->deadline << SERIAL_BITS | (number & SERIAL_MASK);
-        error = hbst_insert(queue, timer->key, timer, NULL);
+        size_t failed = 0;
+        steps[1].key = fresh_key(deadline);
+        error = steps[1].key == timer->key ? -EEXIST : hbst_commit(queue, steps, 2, &failed);
+        if (error == -EAGAIN)
+            error = failed == 0 ? -ENOENT : -EEXIST;
     }
+    if (error == 0)
+        timer->key = steps[1].key;
     return error;
 }
 
@@ -64,13 +94,12 @@ static struct timer timers[TIMERS];
 static void *run_timers(void *unused)
 {
     const struct timer *previous = NULL;
-    for (uint64_t now = 0; now < TICKS; now++) {
+    for (uint64_t now = 0; now <= TICKS; now++) {
         for (struct timer *timer; (timer = take_due(now)) != NULL; previous = timer) {
-            if (timer->deadline != now)
-                errx(EXIT_FAILURE, "a timer fired early or late");
-            if (previous != NULL && previous->deadline == now && previous >= timer)
+            if (previous != NULL && previous->fired_at == now && previous >= timer)
                 errx(EXIT_FAILURE, "equal deadlines fired out of turn");
             timer->fired++;
+            timer->fired_at = now;
         }
     }
     return unused;
@@ -81,8 +110,8 @@ int main(void)
     if (hbst_create(&queue, NULL) != 0)
         errx(EXIT_FAILURE, "cannot create the queue");
     for (size_t i = 0; i < TIMERS; i++) {
-        timers[i].deadline = i * 37 % TICKS;
-        if (schedule(&timers[i]) != 0)
+        timers[i].due_at = i * 37 % TICKS;
+        if (schedule(&timers[i], timers[i].due_at) != 0)
             errx(EXIT_FAILURE, "cannot schedule a timer");
     }
 
@@ -90,9 +119,15 @@ int main(void)
     for (size_t i = 0; i < WORKERS; i++)
         if (pthread_create(&workers[i], NULL, run_timers, NULL) != 0)
             errx(EXIT_FAILURE, "cannot start a thread");
-    for (size_t i = 0; i < TIMERS; i += 3) /* races with the workers */
-        if (cancel(&timers[i]) == 0)
+    unsigned postponed = 0;
+    for (size_t i = 0; i < TIMERS; i++) { /* races with the workers */
+        if (i % 3 == 0 && cancel(&timers[i]) == 0)
             timers[i].cancelled++;
+        if (i % 3 == 1 && reschedule(&timers[i], TICKS) == 0) {
+            timers[i].due_at = TICKS;
+            postponed++;
+        }
+    }
     for (size_t i = 0; i < WORKERS; i++)
         pthread_join(workers[i], NULL);
     hbst_destroy(queue);
@@ -101,8 +136,11 @@ int main(void)
     for (size_t i = 0; i < TIMERS; i++) {
         if (timers[i].fired + timers[i].cancelled != 1)
             errx(EXIT_FAILURE, "timer %zu was lost, or taken twice", i);
+        if (timers[i].fired > 0 && timers[i].fired_at != timers[i].due_at)
+            errx(EXIT_FAILURE, "timer %zu fired early or late", i);
         fired += timers[i].fired;
     }
-    printf("%u timers fired on time, %u were cancelled\n", fired, TIMERS - fired);
+    printf("%u timers fired on time, %u of them postponed; %u were cancelled\n", fired, postponed,
+           TIMERS - fired);
     return EXIT_SUCCESS;
 }

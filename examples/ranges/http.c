@@ -45,14 +45,15 @@ static enum MHD_Result reply(struct range_table *table, struct exchange *exchang
     if (status != MHD_HTTP_NO_CONTENT)
         fputc('\n', json);
 
-    struct MHD_Response *response = NULL;
+    struct MHD_Response *response = exchange->csv;
     const bool written = !ferror(json);
-    if (fclose(json) == 0 && written)
+    if (fclose(json) == 0 && written && response == NULL)
         response = MHD_create_response_from_buffer(size, text, MHD_RESPMEM_MUST_COPY);
     free(text);
     if (response == NULL)
         return MHD_NO;
-    MHD_add_response_header(response, "Content-Type", "application/json");
+    MHD_add_response_header(response, "Content-Type",
+                            exchange->csv != NULL ? "text/csv; charset=utf-8" : "application/json");
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     if (exchange->allow != NULL)
         MHD_add_response_header(response, "Allow", exchange->allow);

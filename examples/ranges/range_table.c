@@ -14,6 +14,7 @@
 
 struct trees {
     struct hbst *of[FAMILIES];
+    _Atomic size_t views; /* an export may go on after a load has replaced the trees */
 };
 
 struct range_table {
@@ -44,9 +45,12 @@ static void release_range(void *range, void *context)
     free(range);
 }
 
-/* No other thread may be using them. */
-static void destroy_trees(struct trees *trees)
+/* The table and each view do this once, and the last one destroys them. */
+static void drop_trees(struct trees *trees)
 {
+    /* Pairs with itself, so that all snapshots are closed by then. */
+    if (atomic_fetch_sub_explicit(&trees->views, 1, memory_order_acq_rel) > 0)
+        return;
     hbst_destroy_later(trees->of[IPV4]);
     hbst_destroy_later(trees->of[IPV6]);
     free(trees);
@@ -61,7 +65,7 @@ static struct trees *create_trees(void)
     for (enum family family = IPV4; trees != NULL && family < FAMILIES; family++) {
         options.key_type = family == IPV4 ? HBST_KEYS_U64 : HBST_KEYS_BYTES;
         if (hbst_create(&trees->of[family], &options) != 0) {
-            destroy_trees(trees);
+            drop_trees(trees);
             return NULL;
         }
     }
@@ -89,7 +93,7 @@ int range_table_create(struct range_table **table, size_t capacity)
 
 void range_table_destroy(struct range_table *table)
 {
-    destroy_trees(current(table));
+    drop_trees(current(table));
     hbst_barrier_all();
     pthread_mutex_destroy(&table->writer);
     free(table);
@@ -119,6 +123,28 @@ const struct range *range_table_get(const struct range_table *table, const struc
     return range != NULL && same_bounds(range, bounds) ? range : NULL;
 }
 
+/* Each tree has its own snapshot. The mutex makes the two of one instant. */
+int range_view_open(struct range_view *view, struct range_table *table)
+{
+    int error = 0;
+    pthread_mutex_lock(&table->writer);
+    *view = (struct range_view){.trees = current(table)};
+    atomic_fetch_add_explicit(&view->trees->views, 1, memory_order_relaxed);
+    for (enum family family = IPV4; family < FAMILIES && error == 0; family++)
+        error = hbst_snapshot(view->trees->of[family], &view->snapshots[family]);
+    pthread_mutex_unlock(&table->writer);
+    if (error != 0)
+        range_view_close(view);
+    return error;
+}
+
+void range_view_close(const struct range_view *view)
+{
+    hbst_snapshot_close(view->snapshots[IPV4]);
+    hbst_snapshot_close(view->snapshots[IPV6]);
+    drop_trees(view->trees);
+}
+
 struct page {
     const struct range **ranges;
     size_t count, capacity;
@@ -138,17 +164,17 @@ static int list_ipv6(const void *key, size_t size, void *range, void *page)
     return list_ipv4(0, range, page);
 }
 
-size_t range_table_list(const struct range_table *table, struct address address,
-                        const struct range **ranges, size_t capacity)
+size_t range_view_list(const struct range_view *view, struct address address,
+                       const struct range **ranges, size_t capacity)
 {
-    const struct trees *trees = current(table);
     struct page page = {ranges, 0, capacity};
     if (address.family == IPV4 && page.count < capacity)
-        hbst_for_each(trees->of[IPV4], (uint64_t)address.number, UINT32_MAX, list_ipv4, &page);
+        hbst_for_each(view->snapshots[IPV4], (uint64_t)address.number, UINT32_MAX, list_ipv4,
+                      &page);
     const struct octets from = octets_of(address.family == IPV6 ? address.number : 0);
     const struct hbst_bytes_range rest = {.low = &from, .low_size = sizeof from};
     if (page.count < capacity)
-        hbst_bytes_for_each(trees->of[IPV6], &rest, list_ipv6, &page);
+        hbst_bytes_for_each(view->snapshots[IPV6], &rest, list_ipv6, &page);
     return page.count;
 }
 
@@ -274,6 +300,6 @@ int range_table_load(struct range_table *table, const struct range *ranges, size
         pthread_mutex_unlock(&table->writer);
         hbst_barrier(trees->of[IPV4]); /* readers may still have the old ones */
     }
-    destroy_trees(trees);
+    drop_trees(trees);
     return error;
 }

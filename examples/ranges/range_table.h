@@ -31,12 +31,23 @@ const struct range *range_table_next(const struct range_table *table, struct add
 /* The range with just these bounds, or NULL. */
 const struct range *range_table_get(const struct range_table *table, const struct range *bounds);
 
-/* The ranges that hold address or lie above it, in order. Returns how many. */
-size_t range_table_list(const struct range_table *table, struct address address,
-                        const struct range **ranges, size_t capacity);
-
 int range_table_stats(const struct range_table *table, enum family family,
                       struct hbst_stats *stats);
+
+/* Views. One shows the table as it was when it was opened, and needs no read section. */
+
+struct range_view {
+    struct trees *trees;
+    const struct hbst *snapshots[FAMILIES];
+};
+
+/* Takes a turn among the writers. Close each view before the table is destroyed. */
+int range_view_open(struct range_view *view, struct range_table *table);
+void range_view_close(const struct range_view *view);
+
+/* The ranges that hold address or lie above it, in order. They last as long as the view. */
+size_t range_view_list(const struct range_view *view, struct address address,
+                       const struct range **ranges, size_t capacity);
 
 /* Writers. */
 

@@ -2,6 +2,8 @@
 
 #include "routes.h"
 
+#include "export.h"
+
 #include <errno.h>
 
 enum { PAGE_DEFAULT = 100, PAGE_MAX = 1000 };
@@ -82,17 +84,19 @@ static struct written address_after(const struct range *range)
                : written(range->family, range->high + 1);
 }
 
-static unsigned list(const struct range_table *table, struct exchange *exchange)
+static unsigned list(struct range_table *table, struct exchange *exchange)
 {
     struct page page = {.limit = PAGE_DEFAULT, .valid = true, .problem = &exchange->problem};
     MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, read_parameter, &page);
     if (!page.valid)
         return MHD_HTTP_BAD_REQUEST;
 
+    struct range_view view;
+    if (range_view_open(&view, table) != 0)
+        return FAIL(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", strerror(ENOMEM));
     const struct range *ranges[PAGE_MAX + 1]; /* one more tells whether a page follows */
     fputs("{\"ranges\":[", exchange->json);
-    hbst_read_lock(NULL);
-    const size_t count = range_table_list(table, page.from, ranges, page.limit + 1);
+    const size_t count = range_view_list(&view, page.from, ranges, page.limit + 1);
     for (size_t i = 0; i < count && i < page.limit; i++) {
         fputs(i > 0 ? "," : "", exchange->json);
         write_range(exchange->json, ranges[i]);
@@ -101,7 +105,15 @@ static unsigned list(const struct range_table *table, struct exchange *exchange)
         fprintf(exchange->json, "],\"next\":\"%s\"}", address_after(ranges[page.limit - 1]).text);
     else
         fputs("],\"next\":null}", exchange->json);
-    hbst_read_unlock(NULL);
+    range_view_close(&view);
+    return MHD_HTTP_OK;
+}
+
+static unsigned export_all(struct range_table *table, struct exchange *exchange)
+{
+    exchange->csv = export_start(table);
+    if (exchange->csv == NULL)
+        return FAIL(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", strerror(ENOMEM));
     return MHD_HTTP_OK;
 }
 
@@ -177,9 +189,12 @@ unsigned route(struct range_table *table, struct exchange *exchange)
 {
     const char *const method = exchange->method, *const path = exchange->path;
     const char *const address = after("/lookup/", path), *const bounds = after("/ranges/", path);
-    if (address == NULL && bounds == NULL && strcmp(path, "/ranges") != 0)
-        return FAIL(exchange, MHD_HTTP_NOT_FOUND,
-                    "unknown path '%.64s'; use /lookup/ADDRESS, /ranges or /ranges/LOW-HIGH", path);
+    const bool is_list = strcmp(path, "/ranges") == 0, is_export = strcmp(path, "/export") == 0;
+    if (address == NULL && bounds == NULL && !is_list && !is_export)
+        return FAIL(
+            exchange, MHD_HTTP_NOT_FOUND,
+            "unknown path '%.64s'; use /lookup/ADDRESS, /ranges, /ranges/LOW-HIGH or /export",
+            path);
 
     const bool get = strcmp(method, "GET") == 0 || strcmp(method, "HEAD") == 0;
     const bool put = strcmp(method, "PUT") == 0;
@@ -188,12 +203,14 @@ unsigned route(struct range_table *table, struct exchange *exchange)
         return FAIL(exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes %s, not %.16s",
                     exchange->allow, method);
     }
-    if (address == NULL && bounds == NULL)
+    if (is_list)
         return list(table, exchange);
     if (MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, NULL, NULL) > 0)
         return FAIL(exchange, MHD_HTTP_BAD_REQUEST, "this path takes no parameters");
     if (address != NULL)
         return look_up(table, exchange, address);
+    if (bounds == NULL)
+        return export_all(table, exchange);
 
     struct range range = {0};
     if (!parse_low_high(bounds, &range, &exchange->problem))

@@ -14,9 +14,10 @@ struct exchange {
     char body[LABEL_MAX + sizeof "\r\n"];
     size_t body_size;
 
-    FILE *json;             /* the reply, for a status below 400 */
-    struct problem problem; /* the cause, for any other */
-    const char *allow;      /* the methods that the path takes */
+    FILE *json;               /* the reply, for a status below 400 */
+    struct MHD_Response *csv; /* or in its place, one that is streamed */
+    struct problem problem;   /* the cause, for any other status */
+    const char *allow;        /* the methods that the path takes */
 };
 
 /* Fills in the reply and returns its status. */

@@ -113,6 +113,51 @@ static void loads_leave_no_gap(void **state)
     race(use_during_loads);
 }
 
+/* A range hops between the families, and is always put before it is removed. */
+static void *list_beside_edits(void *number)
+{
+    struct range obstacle;
+    for (int i = 0; number == NULL && i < ROUNDS; i++)
+        faults += range_table_put(table, &pair[(i + 1) % 2], &obstacle) != 0 ||
+                  range_table_remove(table, &pair[i % 2]) != 0;
+    if (number == NULL)
+        loading = false;
+    while (loading) {
+        struct range_view view;
+        const struct range *ranges[2];
+        faults += range_view_open(&view, table) != 0;
+        usleep(100);
+        faults += range_view_list(&view, (struct address){IPV4, 0}, ranges, 2) == 0;
+        range_view_close(&view);
+    }
+    return NULL;
+}
+
+static void a_view_is_of_one_instant(void **state)
+{
+    (void)state;
+    struct range obstacle;
+    assert_int_equal(range_table_put(table, &pair[0], &obstacle), 0);
+    loading = true;
+    race(list_beside_edits);
+}
+
+static void a_view_outlasts_edits_and_loads(void **state)
+{
+    (void)state;
+    size_t dropped_edits;
+    struct range_view view;
+    const struct range *ranges[3];
+    assert_int_equal(range_table_load(table, pair, 2, &dropped_edits), 0);
+    assert_int_equal(range_view_open(&view, table), 0);
+    assert_int_equal(range_table_remove(table, &pair[1]), 0);
+    assert_int_equal(range_table_load(table, pair, 1, &dropped_edits), 0);
+    assert_int_equal(hbst_barrier_all(), 0);
+    assert_int_equal(range_view_list(&view, (struct address){IPV4, 0}, ranges, 3), 2);
+    assert_string_equal(ranges[1]->label, "b");
+    range_view_close(&view);
+}
+
 static void a_failed_load_changes_nothing(void **state)
 {
     (void)state;
@@ -132,8 +177,8 @@ static void a_failed_load_changes_nothing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TABLE_TEST(overlapping_puts_have_one_winner),
-        TABLE_TEST(loads_leave_no_gap),
+        TABLE_TEST(overlapping_puts_have_one_winner), TABLE_TEST(loads_leave_no_gap),
+        TABLE_TEST(a_view_is_of_one_instant),         TABLE_TEST(a_view_outlasts_edits_and_loads),
         TABLE_TEST(a_failed_load_changes_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

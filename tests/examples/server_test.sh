@@ -67,6 +67,11 @@ expect "200 {\"ranges\":[$last,$six],\"next\":null}" GET '/ranges?from=11.0.0.0'
 expect "200 {\"ranges\":[$six],\"next\":null}" GET '/ranges?from=2001:db8::ffff'
 expect '400 {"error":"one of 1 and ::2 is IPv4' PUT /ranges/1-::2 -d x
 expect "400 {\"error\":\"':::' is not an IPv6" GET /lookup/:::
+expect "200 low,high,label
+0.0.0.0,0.0.0.9,\"first\"
+10.0.0.0,10.0.0.255,\"ten\"
+255.255.255.0,255.255.255.255,\"last\"
+2001:db8::,2001:db8::ffff,\"six\"" GET /export
 expect 204 DELETE /ranges/2001:db8::-2001:db8::ffff
 expect 404 GET /lookup/2001:db8::1
 
@@ -103,6 +108,8 @@ expect '400 {"error":"the label is empty' PUT /ranges/0-9
 expect "400 {\"error\":\"the label 'a?b' has a control" PUT /ranges/0-9 -d $'a\nb'
 printf 'a\0b' | expect '400 {"error":"the label has a NUL' PUT /ranges/0-9 --data-binary @-
 expect '404 {"error":"unknown path' GET /
+expect '400 {"error":"this path takes no parameters' GET '/export?from=1'
+expect '405 {"error":"this path takes GET, HEAD, not PUT' PUT /export
 expect '405 {"error":"this path takes GET, HEAD, not DELETE' DELETE /ranges
 [[ $(request POST /ranges/0-9 -i) == 405*'Allow: GET, HEAD, PUT, DELETE'* ]] || fail "no Allow"
 expect "200 $first" GET /lookup/0
@@ -143,3 +150,27 @@ stop_server TERM
 start_server "$server" --threads 1
 expect "200 $ten" GET /lookup/10.0.0.1
 stop_server INT
+
+echo "an export to a slow client, beside edits and a reload"
+# Far more than the sockets can buffer, in the very form that an export has.
+awk 'BEGIN { print "low,high,label"; for (i = 0; i < 65536; i++)
+    printf "10.%d.%d.0,10.%d.%d.9,\"%0250d,\"\"\"\n", i / 256, i % 256, i / 256, i % 256, i }' >"$ranges"
+cp "$ranges" "$scratch/exported.csv"
+start_server "$server"
+resident_kib() { awk '/^VmRSS/ { print $2 }' "/proc/$server_pid/status"; }
+relabel_often() { request PUT "/ranges/10.255.255.0-10.255.255.9#[1-$1]" --no-globoff -d "$2" >/dev/null; }
+relabel_often 1000 "$(printf '%0250d,"' 65535)"
+before=$(resident_kib)
+exec 4<>"/dev/tcp/127.0.0.1/${url##*:}" 5<>"/dev/tcp/127.0.0.1/${url##*:}"
+printf 'GET /export HTTP/1.0\r\n\r\n' >&4
+printf 'GET /export HTTP/1.1\r\nHost: test\r\n\r\n' >&5 # this one stalls until the end
+while read -r -t 60 line <&4 && [ "$line" != $'\r' ]; do :; done
+relabel_often 3000 "$(printf '%0255d' 0)"
+expect 204 DELETE /ranges/10.255.254.0-10.255.254.9
+expect 201 PUT /ranges/11.0.0.0-11.0.0.9 -d late
+# A sanitizer keeps what is freed. A copy of the table would be 18 MB.
+grep -q 'lib[at]san' "/proc/$server_pid/maps" || (($(resident_kib) < before + 6000)) ||
+    fail "memory grew from $before to $(resident_kib) KiB"
+echo 1,2,reloaded >"$ranges" && reload
+cmp - "$scratch/exported.csv" <&4 || fail "the export is not the table as it was"
+stop_server TERM

@@ -39,6 +39,7 @@ client() {
 }
 client lookups /lookup/105 # always in a range, so any reply but 200 is a gap
 client listings '/ranges?limit=20'
+client exports /export
 client edits / -s "$scratch/edit.lua"
 
 while kill -0 "${clients[0]}" 2>/dev/null; do
@@ -48,11 +49,11 @@ done
 for pid in "${clients[@]}"; do wait "$pid" || fail "wrk failed"; done
 stop_server TERM
 
-! grep Non-2xx "$scratch"/{lookups,listings}.wrk || fail "a gap in answers"
+! grep Non-2xx "$scratch"/{lookups,listings,exports}.wrk || fail "a gap in answers"
 ! grep -e Unexpected -e 'Socket errors' "$scratch"/*.wrk || fail "wrk saw errors"
 ! grep -q -e ThreadSanitizer -e 'reload failed' "$log" || fail "see the server's log"
 summary=
-for name in lookups listings edits; do
+for name in lookups listings exports edits; do
     count=$(awk '/requests in/ { print $1 }' "$scratch/$name.wrk")
     ((count > 0)) || fail "no $name were answered"
     summary+="$count $name, "
