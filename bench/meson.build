@@ -30,7 +30,13 @@ foreach name, extension : {'btree': '.cc', 'judy': '.c', 'tbb': '.cc'}
   candidate_peers += {name + '_string': [name + '_string' + extension, candidate_peers[name][1]]}
 endforeach
 
-peer_sources = files('peers/allocators.c', 'peers/hbst.c', 'peers/hbst_bytes.c', 'peers/list.c')
+peer_sources = files(
+  'peers/allocators.c',
+  'peers/hbst.c',
+  'peers/hbst_bank.c',
+  'peers/hbst_bytes.c',
+  'peers/list.c',
+)
 peer_deps = []
 peer_names = ['hbst', 'binary', 'hbst_bytes']
 # scripts/bench builds it there, from the project's history.
@@ -85,11 +91,13 @@ harness = static_library(
   'string_file.c',
   'system.c',
   'worker.c',
+  'workloads/bank.c',
   'workloads/crew.c',
   'workloads/fill.c',
   'workloads/latency.c',
   'workloads/life.c',
   'workloads/mix.c',
+  'workloads/overlay.c',
   'workloads/pause.c',
   'workloads/stream.c',
   'workloads/subject.c',

@@ -72,6 +72,13 @@ static const struct selection strings[] = {
     {0},
 };
 
+static const struct selection atomic[] = {
+    {"overlays", SHAPES, "random", "40K,4M", "1"},
+    {"transfer", "hbst,btree", "random", "4M", "1,2"},
+    {"audit", "hbst,btree", "random", "4M", "1"},
+    {0},
+};
+
 static const struct selection huge[] = {
     {"insert,memory,get,get_many,scan", LEADERS, "random", "100M", "1"},
     {0},
@@ -87,9 +94,11 @@ static const struct selection smoke[] = {
 const struct mode *mode_named(const char *name)
 {
     static const struct mode modes[] = {
-        {"quick", {0.05, 5}, quick}, {"targets", {0.05, 11}, targets}, {"life", {0.05, 5}, life},
-        {"full", {0.05, 7}, full},   {"huge", {0.1, 11}, huge},        {"smoke", {1e-4, 2}, smoke},
-        {"heap", {0.05, 11}, heap},  {"strings", {0.05, 7}, strings},
+        {"quick", {0.05, 5}, quick},   {"targets", {0.05, 11}, targets},
+        {"life", {0.05, 5}, life},     {"full", {0.05, 7}, full},
+        {"huge", {0.1, 11}, huge},     {"smoke", {1e-4, 2}, smoke},
+        {"heap", {0.05, 11}, heap},    {"strings", {0.05, 7}, strings},
+        {"atomic", {0.2, 11}, atomic},
     };
     for (size_t i = 0; i < COUNT_OF(modes); i++)
         if (strcmp(modes[i].name, name) == 0)

@@ -141,3 +141,17 @@ unsigned usable_core(unsigned n)
         core++;
     return core;
 }
+
+void start_on_core(pthread_t *thread, unsigned n, void *(*function)(void *), void *argument)
+{
+    cpu_set_t core;
+    CPU_ZERO(&core);
+    CPU_SET(usable_core(n), &core);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setaffinity_np(&attributes, sizeof core, &core);
+    const int error = pthread_create(thread, &attributes, function, argument);
+    if (error != 0)
+        die("cannot start thread %u: %s", n + 1, strerror(error));
+    pthread_attr_destroy(&attributes);
+}

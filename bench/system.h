@@ -4,6 +4,7 @@
 #ifndef BENCH_SYSTEM_H
 #define BENCH_SYSTEM_H
 
+#include <pthread.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -43,6 +44,9 @@ void read_system_line(const char *path, const char *prefix, char *text, size_t c
 /* How many cores this process may run on, and the nth of them, wrapping around. */
 unsigned usable_cores(void);
 unsigned usable_core(unsigned n);
+
+/* Starts a thread on the nth core: a short run would not wait for the scheduler to spread them. */
+void start_on_core(pthread_t *thread, unsigned n, void *(*function)(void *), void *argument);
 
 #ifdef __cplusplus
 }

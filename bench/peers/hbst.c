@@ -2,7 +2,7 @@
 
 /* Both shapes of hbst, the wide one on other allocators, and the last release's: all shared. */
 #include "allocators.h"
-#include "peer.h"
+#include "hbst_bank.h"
 #include "system.h"
 
 #include <dlfcn.h>
@@ -176,9 +176,9 @@ static size_t peer_node_bytes(void *tree)
 
 #include "loops.h"
 
-DEFINE_PEER(hbst, create_wide);
+DEFINE_PEER_WITH(hbst, create_wide, CAN_BANK | CAN_SNAPSHOT, &hbst_bank);
 DEFINE_PEER(released, create_released);
-DEFINE_PEER(binary, create_binary);
+DEFINE_PEER_WITH(binary, create_binary, CAN_BANK | CAN_SNAPSHOT, &hbst_bank);
 
 #define DEFINE_HOOKED_PEER(name, load, pages)                                                      \
     static void *create_on_##name(void)                                                            \

@@ -182,10 +182,19 @@ static void run(void *opaque, const struct batch *batch, struct tally *tally)
 #endif
 
 /* Defines name_peer, which list.c refers to. */
-#define DEFINE_PEER(name, create)                                                                  \
+#define DEFINE_PEER(name, create) DEFINE_PEER_WITH(name, create, 0U, NULL)
+
+#define DEFINE_PEER_WITH(name, create, more_abilities, bank)                                       \
     extern const struct peer name##_peer;                                                          \
-    const struct peer name##_peer = {#name,        PEER_CAN,  create,                              \
-                                     peer_destroy, run,       PEER_THREAD_HOOKS,                   \
-                                     PEER_SETTLE,  PEER_LOAD, PEER_COMPACTION}
+    const struct peer name##_peer = {#name,                                                        \
+                                     PEER_CAN | (more_abilities),                                  \
+                                     create,                                                       \
+                                     peer_destroy,                                                 \
+                                     run,                                                          \
+                                     PEER_THREAD_HOOKS,                                            \
+                                     PEER_SETTLE,                                                  \
+                                     PEER_LOAD,                                                    \
+                                     PEER_COMPACTION,                                              \
+                                     bank}
 
 #endif

@@ -23,6 +23,8 @@ extern "C" {
 #define CAN_BALANCE 0x100U /* rising keys do not take quadratic time */
 #define CAN_STRINGS 0x200U /* in place of integers */
 #define CAN_ZERO_BYTES 0x400U
+#define CAN_BANK 0x800U
+#define CAN_SNAPSHOT 0x1000U /* and commit: the index is a struct hbst */
 #define CAN_AS_MAP (CAN_REMOVE | CAN_REMOVE_SHARED | CAN_BALANCE)
 #define CAN_AS_ORDERED_MAP (CAN_AS_MAP | CAN_FLOOR | CAN_SCAN | CAN_POP | CAN_LOAD)
 
@@ -32,7 +34,7 @@ extern "C" {
 #define WANTS_THREAD_HOOKS 0x4U
 #define WANTS_SETTLING 0x8U
 
-enum { GET_MANY_KEYS = 64, SCAN_ENTRIES = 100, STAMP_BITS = 8, FIRST_STAMP = 1 };
+enum { GET_MANY_KEYS = 64, SCAN_ENTRIES = 100, STAMP_BITS = 8, FIRST_STAMP = 1, STAMPS = 255 };
 
 /* Each kind implies its right answer, so that the loop that runs it can check it. */
 enum op_kind {
@@ -87,6 +89,17 @@ struct load {
     size_t count;
 };
 
+/* What an audit found. An account's balance is its stamp, so it counts modulo STAMPS. */
+struct books {
+    uint64_t accounts, total;
+};
+
+/* Each call is of one instant, beside other threads. */
+struct bank {
+    bool (*transfer)(void *index, struct locks *locks, uint64_t from, uint64_t to);
+    struct books (*audit)(void *index, struct locks *locks);
+};
+
 struct peer {
     const char *name;
     unsigned abilities;
@@ -99,6 +112,7 @@ struct peer {
     bool (*load)(void *index, const struct load *load);
     bool (*compact)(void *index);
     size_t (*node_bytes)(void *index);
+    const struct bank *bank;
 };
 
 /* The peers of this build, ended by NULL. */
@@ -113,6 +127,22 @@ static inline uint64_t value_for(uint64_t key, uint8_t stamp)
 static inline bool value_fits(uint64_t value, uint64_t key)
 {
     return (value ^ key << STAMP_BITS) >> STAMP_BITS == 0;
+}
+
+static inline uint64_t value_credited(uint64_t value)
+{
+    return (uint8_t)value == STAMPS ? value - (STAMPS - 1) : value + 1;
+}
+
+static inline uint64_t value_debited(uint64_t value)
+{
+    return (uint8_t)value == FIRST_STAMP ? value + (STAMPS - 1) : value - 1;
+}
+
+static inline void books_add(struct books *books, uint64_t key, uint64_t value)
+{
+    books->accounts += value_fits(value, key);
+    books->total += (uint8_t)value;
 }
 
 /* What a scan does with its entries: little, yet enough to show a wrong, lost or misplaced one. */

@@ -88,6 +88,8 @@ def update(results, docs):
             table(tables.by_tenth),
         ],
         "heaps": [table(tables.heaps)],
+        "overlays": [table(tables.overlays)],
+        "bank": [table(tables.bank)],
         "tied": [table(tables.tied)],
         "shrinking": [table(tables.shrinking)],
     }

@@ -175,6 +175,42 @@ def heaps(results):
     return tidy(table)
 
 
+OVERLAY_COSTS = [
+    ("snapshot", "taking and closing a snapshot beside a writer, in puts", 20),
+    ("first_put", "a key's first put under a snapshot, in plain puts", 3),
+    ("later_put", "a later one", 2),
+    ("get", "get in a snapshot after 1% of the keys changed, in live gets", 2),
+    ("scan", "the same for a scan of 100", 2),
+    ("commit", "a commit of two far-apart keys, in puts", 10),
+]
+
+
+def overlays(results):
+    cases = sorted(results.cases(workload="overlays"), key=lambda c: (c.peer != "hbst", -c.size))
+    table = [["", "target"] + [f"{PEERS[case.peer]}, {count(case.size)}" for case in cases]]
+    for name, label, bound in OVERLAY_COSTS if cases else []:
+        table.append([label, f"≤ {bound}"] + [figure(results.get(case, name)) for case in cases])
+    return tidy(table)
+
+
+def bank(results):
+    key_set = results.best_covered(workload="transfer")
+    if not key_set:
+        return []
+    peers = ["hbst", "btree"]
+    table = [[key_set_name(*key_set), PEERS["hbst"], PEERS["btree"] + " and a rwlock"]]
+    for label, workload, threads, name in [
+        ("ns per transfer, one thread", "transfer", 1, "ns"),
+        ("two threads", "transfer", 2, "ns"),
+        ("one thread, beside a thread that audits half of the time", "audit", 1, "ns"),
+        ("the longest stop in those transfers, ms", "audit", 1, "longest_ms"),
+        ("ms per audit of all keys", "audit", 1, "audit_ms"),
+    ]:
+        cases = [Case(workload, *key_set, peer, threads) for peer in peers]
+        table.append([label] + [figure(results.get(case, name)) for case in cases])
+    return tidy(table)
+
+
 def tied(results):
     """What the worst keys cost, beside random ones of the same number."""
     size = max(results.values("size", keys="tied"), default=None)

@@ -50,6 +50,8 @@ def summary(results):
         tables.by_tenth(results),
         tables.shrinking(results),
         tables.heaps(results),
+        tables.overlays(results),
+        tables.bank(results),
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}")),
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}", targets.STRING_TARGETS)),
     ]

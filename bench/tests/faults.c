@@ -48,6 +48,12 @@ size_t hbst_scan(const struct hbst *tree, uint64_t low, uint64_t high, struct hb
     return count;
 }
 
+/* Leaves out the last step. */
+int hbst_commit(struct hbst *tree, struct hbst_step *steps, size_t count, size_t *failed)
+{
+    return REAL(hbst_commit)(tree, steps, count - faulty("commit"), failed);
+}
+
 /* Always leaves the least key behind, so that the pops still come out in rising order. */
 int hbst_pop_first(struct hbst *tree, uint64_t limit, struct hbst_entry *entry)
 {

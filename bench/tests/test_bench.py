@@ -88,7 +88,13 @@ class Test(unittest.TestCase):
 
     def test_wrong_answers_are_caught(self):
         for fault, workload in dict(
-            get="get", put="ycsb_a", remove="churn", floor="floor", scan="scan", pop="pop"
+            get="get",
+            put="ycsb_a",
+            remove="churn",
+            floor="floor",
+            scan="scan",
+            pop="pop",
+            commit="overlays",
         ).items():
             with self.subTest(fault):
                 result = run(

@@ -4,7 +4,6 @@
 
 #include "subject.h"
 
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -63,21 +62,6 @@ static void *join_crew(void *argument)
     return NULL;
 }
 
-/* Threads are dealt to the cores in turn: a short run would not wait for the scheduler to do it. */
-static void start_member(struct member *member, unsigned number)
-{
-    cpu_set_t core;
-    CPU_ZERO(&core);
-    CPU_SET(usable_core(number), &core);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setaffinity_np(&attributes, sizeof core, &core);
-    const int error = pthread_create(&member->thread, &attributes, join_crew, member);
-    if (error != 0)
-        die("cannot start thread %u: %s", number + 1, strerror(error));
-    pthread_attr_destroy(&attributes);
-}
-
 /* Sums up the members in *all. */
 static void work_together(struct member *all, unsigned threads)
 {
@@ -88,7 +72,7 @@ static void work_together(struct member *all, unsigned threads)
     struct member *members = allocate(threads * sizeof *members);
     for (unsigned i = 0; i < threads; i++) {
         members[i] = *all;
-        start_member(&members[i], i);
+        start_on_core(&members[i].thread, i, join_crew, &members[i]);
     }
     for (unsigned i = 0; i < threads; i++) {
         pthread_join(members[i].thread, NULL);

@@ -89,6 +89,8 @@ enum { SLICED_FILL_KEYS = 1000000 };
 
 measure_function measure_mix;                                                      /* mix.c */
 measure_function measure_fill, measure_load, measure_memory;                       /* fill.c */
+measure_function measure_transfers, measure_audits;                                /* bank.c */
+measure_function measure_overlays;                                                 /* overlay.c */
 measure_function measure_pause;                                                    /* pause.c */
 measure_function measure_traversal, measure_drain, measure_window, measure_shrink; /* life.c */
 

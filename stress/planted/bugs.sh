@@ -1,9 +1,11 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 # The bugs that scripts/plant-bugs plants, each as
 #
 #     bug NAME CHECK FILE OLD NEW
 #
-# OLD must occur exactly once in src/FILE. CHECK is what must catch it: schedule or tsan.
+# OLD must occur exactly once in src/FILE. CHECK is what must catch it: schedule, tsan, or
+# fork, which is tests/test_fork.c. The scheduler tries the scenarios that match $first before
+# the rest.
 
 # Buckets.
 bug bucket-not-frozen schedule wide/bucket.c \
@@ -70,8 +72,8 @@ bug counts-read-again-too-soon schedule core/witness.h \
     'return sightings_hold(witness->count_notes, witness->counts) && sightings_hold(witness->word_notes, witness->words) &&
             gaps_hold(witness->gap_notes, witness->gaps);
      return'
-bug removal-not-announced schedule wide/in_place.h \
-    'removal_announce(writer);' ''
+bug removal-not-announced schedule core/effect.h \
+    'writer_count(writer, FIGURE_ANNOUNCED_REMOVALS, 1);' ';'
 bug link-closed-unfrozen schedule wide/close.c \
     '(link_is_frozen(link) || link_swap(at, link, LINK_FROZEN))' 'true'
 
@@ -94,12 +96,13 @@ bug bucket-carried-into-wider-fan schedule wide/reshape.c \
 bug frozen-fan-waited-for schedule wide/copy.c \
     'return hbst_wide_help(writer, &path, path.last);' 'return RETRY;'
 bug update-not-built-into-copy schedule wide/copy.c \
-    'if (action == ACTION_REMOVE)' \
+    'const enum run run =' \
     'if (action == ACTION_REPLACE) {
+         change.update = NULL;
          hbst_change_publish(&change, path->steps, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
          return RETRY;
      }
-     if (action == ACTION_REMOVE)'
+     const enum run run ='
 
 # Binary nodes.
 bug left-link-not-frozen schedule binary/node.h \
@@ -166,20 +169,21 @@ bug comb-link-not-noted schedule bytes/walk.c \
 bug prefix-link-not-noted schedule bytes/prefix.c \
     'witness_word(witness, &comb_of(comb)->links[index], link);' '(void)witness;'
 bug string-removal-not-counted schedule bytes/nearest.c \
-    'hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals' '(removals | 1)'
+    '!hbst_searches_agree(tree, &inquiry, &found, match, &spare);' \
+    '!(found = inquiry.search(inquiry.question, match), true) && &spare;'
 bug visitor-gets-removed-string schedule bytes_ordered.c \
     'UNLIKELY(hbst_self.removals != visits->removals)' 'false'
 bug removed-string-released-twice schedule bytes/copy.c \
     'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry);' \
-    'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry); hbst_change_release(change, update->old);'
+    'memmove(entry, entry + 1, (--count - lesser) * sizeof *entry); effect_reserve(change->writer, update);'
 
 # What all trees share.
 bug claim-not-checked schedule core/change.c \
     'return unchanged;' 'return unchanged || true;'
 bug late-key-frozen schedule core/change.c \
     'return !change->is_stale && freeze_claims_if_unchanged(change);' '(void)freeze_claims_if_unchanged;'
-bug stale-merge-committed schedule core/change.c \
-    '|| change->is_stale ||' '||'
+bug stale-merge-published schedule core/change.c \
+    'freeze_claims(change) && !change->is_stale' 'freeze_claims(change)'
 bug tombstone-lost-by-new-child schedule core/change.c \
     'child | (step.link & LINK_TOMBSTONE)' 'child'
 bug load-overwrites-root schedule bulk.c \
@@ -194,22 +198,129 @@ bug visitor-gets-removed-entry schedule core/apply.h \
 bug frozen-link-swapped schedule core/link.h \
     'expected &= ~LINK_FROZEN;' 'expected = (expected & ~LINK_FROZEN) | (atomic_load(at) & LINK_FROZEN);'
 
+# Snapshots.
+first='snapshot*'
+bug word-not-posted schedule core/effect.h \
+    'post_word(writer, target);' ''
+bug look-before-post schedule core/effect.h \
+    'post_word(writer, target);' \
+    'if (tree_newest_snapshot(tree) == NULL && tree_notice(tree) == update->notice)
+         return post_word(writer, target), DONE;
+     post_word(writer, target);'
+bug writer-leaves-snapshot-unready schedule overlay/consult.c \
+    'make_ready(tree, ALL_CLASSES, &newest->is_ready);' ''
+bug stale-value-recorded schedule overlay/consult.c \
+    'link_load(target.word) != target.seen' 'false'
+bug no-second-look schedule overlay/consult.c \
+    'recorded = newest;' 'recorded = newest; return DONE;'
+bug newest-recorded-first schedule overlay/record.c \
+    'while (has_memory && lacking.count > 0)' \
+    'for (size_t i = 0; has_memory && i < lacking.count; i++)
+         has_memory = record_in(recording->writer, ((struct snapshot **)lacking.items)[i], &recording->entry);
+     while (false)'
+bug record-only-in-the-newest schedule overlay/record.c \
+    '((struct snapshot **)lacking.items)[lacking.count++] = snapshot;' \
+    '((struct snapshot **)lacking.items)[lacking.count++] = snapshot; break;'
+bug records-read-first schedule overlay/read.c \
+    'void *found = NULL, *record;' \
+    'void *found = NULL, *record;
+     if (!snapshot_is_complete(snapshot) && !snapshot->records.get_in_nodes(&snapshot->records, key, &record))
+         return snapshot->tree->get_in_nodes(snapshot->tree, key, value);'
+bug walk-outruns-the-records schedule overlay/read.c \
+    'if (count == wanted)' 'if (false)'
+bug post-left-behind schedule core/effect.h \
+    'post_clear(writer);' ''
+bug posted-node-freed schedule reclaim/pass.h \
+    'return atomic_load(&hbst_post_readers) > 0;' 'return false;'
+bug post-read-before-it-is-counted schedule core/post.c \
+    'atomic_fetch_add(&hbst_post_readers, 1);
+    const uintptr_t posted = posted_word(post, tree, classes);' \
+    'const uintptr_t posted = posted_word(post, tree, classes);
+     TEST_STEP();
+     atomic_fetch_add(&hbst_post_readers, 1);'
+bug dead-threads-post-kept fork reclaim/domain.c \
+    'atomic_store_explicit(&post->word, 0, memory_order_relaxed);' ';'
+bug root-not-frozen schedule core/post.c \
+    'hbst_root_move_guard(word);' ';'
+bug load-not-recorded schedule overlay/consult.c \
+    'hbst_snapshots_record_emptiness(newest);' ''
+bug completeness-taken-for-older-ones schedule overlay/record.c \
+    'if (snapshot_is_complete(snapshot))
+            continue;' 'if (snapshot_is_complete(snapshot)) break;'
+bug closed-snapshot-stays-linked schedule overlay/roster.c \
+    'while (!unlink_closed(snapshot))' 'while (!unlink_closed(snapshot) && false)'
+bug seen-value-released schedule core/effect.h \
+    'UNLIKELY(update->was_recorded)' 'false'
+bug value-held-by-key schedule overlay/propose.c \
+    '!hbst_snapshots_hold(writer->tree, value, (uint64_t)releases)' 'true'
+bug moved-value-not-held schedule overlay/record.c \
+    'return result != -ENOMEM &&' \
+    'return (result != -ENOMEM && notice_is_busy(tree_notice(writer->tree))) || result != -ENOMEM &&'
+bug record-trusted-before-its-hold schedule overlay/record.c \
+    '&& !lacks_hold(snapshot, record);' ';'
+bug release-not-passed-on schedule snapshot.c \
+    'hbst_snapshot_pass_on_holds(own);' ';'
+bug release-owed-after-the-seal schedule overlay/hold.c \
+    '(owed & OWED_SEALED) == 0;' ';'
+
+# Commits.
+first='commit*'
+bug commit-not-made-ready schedule overlay/decide.c \
+    'make_ready(writer->tree, commit->classes, &commit->is_ready);' ''
+bug checked-key-not-frozen schedule commit.c \
+    'commit->classes |= bit_at' 'commit->classes |= commit->steps[i].action == HBST_CHECK ? 0 : bit_at'
+bug writer-ignores-a-late-commit schedule overlay/consult.c \
+    '&& !concerns(tree, notice, update)' ''
+bug refusal-ignores-a-commit schedule core/apply.h \
+    'if (notice_is_busy(update->notice))' 'if (notice_is_busy(update->notice) && (update->notice = 0, false))'
+bug commit-waited-for schedule overlay/consult.c \
+    'return hbst_commit_help(writer, update->notice) == NO_MEMORY ? NO_MEMORY : RETRY;' 'return RETRY;'
+bug late-helper-not-frozen schedule overlay/finish.c \
+    'hbst_posts_freeze(tree, commit->classes);' ';'
+bug late-helper-stores-old-value schedule overlay/decide.c \
+    'if (status_verdict(commit_status(commit)) != VERDICT_NONE)' 'if (false)'
+bug decision-not-posted schedule overlay/decide.c \
+    'effect_begin(writer, &update, target) : DONE;' \
+    'effect_begin(writer, &update, target) : DONE; post_clear(writer);'
+bug snapshot-of-half-a-commit schedule snapshot.c \
+    'commit_help_any(writer)' 'DONE'
+bug get-ignores-a-commit schedule overlay/propose.c \
+    'atomic_store(&tree->get, hbst_get_beside_commits);' ''
+bug bucket-trusted-beside-a-commit schedule wide/nearest.c \
+    'scope == UNLESS_COMMITTED && has_had_commit(tree)' 'false'
+bug notice-not-read-again schedule core/tree.h \
+    '|| UNLIKELY(tree_notice(tree) != notice)' '&& tree != NULL'
+bug overlay-not-read-again schedule overlay/nearest.c \
+    'now.notice == overlay->notice && now.commit == overlay->commit' 'now.tree != NULL'
+bug descents-not-compared schedule overlay/nearest.c \
+    'descents <= 1 ||' 'descents < SIZE_MAX ||'
+bug pop-sees-half-of-a-commit schedule core/apply.h \
+    'UNLIKELY(update->result != 0) &&' 'false &&'
+bug pop-takes-what-was-never-first schedule overlay/consult.c \
+    '&& !searched_nodes_alone' '&& (searched_nodes_alone | true)'
+bug moved-value-released schedule overlay/propose.c \
+    '? 1 : -1;' '? 1 : 0;'
+bug leftover-value-lost schedule overlay/leftover.c \
+    'overlay.commit != NULL && tree->owner.release != NULL' 'false'
+
 # Memory and values.
-bug loser-releases-too schedule core/change.h \
-    'if (won)' 'if (won || writer != NULL)'
-bug replaced-value-not-released schedule wide/copy.c \
-    'hbst_change_release(&change, update->old);' ';'
+first='*'
+bug loser-releases-too schedule core/effect.h \
+    'if (UNLIKELY(!won)) {' 'if (!won && writer == NULL) {'
+bug replaced-value-not-released schedule core/change.c \
+    '!effect_reserve(writer, update)' 'update->if_present == ACTION_REMOVE && !effect_reserve(writer, update)'
 bug loser-retires-too schedule core/change.c \
     'hbst_queue_unstage(change->writer->queue);' 'hbst_writer_publish(change->writer);'
 bug fan-not-retired schedule wide/fan.h \
     'hbst_change_retire(change, fan_block(link));' '(void)change;'
-bug freed-under-a-lookup schedule single.c \
+bug freed-under-a-lookup schedule core/tree.c \
     'const bool found = tree->shape->get(tree, key, value);' \
     'flavor_section_leave(&tree->flavor);
      const bool found = tree->shape->get(tree, key, value);
      flavor_section_enter(&tree->flavor);'
 bug grace-period-skipped tsan reclaim/pass.c \
-    'hbst_flavor_synchronize(reclaimer->flavor);' ''
+    'hbst_flavor_synchronize(reclaimer->flavor);
+    if (grace_period_must_repeat())' 'if (false)'
 
 # Orderings, which the scheduler cannot see.
 bug link-published-relaxed tsan core/link.h \

@@ -235,6 +235,7 @@ const struct scenario scenarios[] = {
     {"commit-of-a-collapse", ABOUT_TO_COLLAPSE "| remove_all 5 20 | insert 6"},
     {"commit-beside-a-load", "| put_all 1 9 | load 2 9"},
     {"commit-under-a-snapshot", "insert 1 | hop 1 9 | snapshot look_by_gets"},
+    {"commit-and-another-key-under-a-snapshot", "insert 1 9 | put_all 1 | put 9 get 1 | snapshot"},
     {"commit-helped-under-a-snapshot", "insert 1 | move 1 9 | put 9 | snapshot"},
     {"commit-is-left-over", "insert 0 1 8 | refuse 3 hop 0 9 2 | ceiling 0 scan 0 9"},
     {"commit-is-left-over-and-helped", "insert 0 1 8 | refuse 4 put_all 1 9 2 | remove 9 snapshot"},

@@ -8,7 +8,7 @@
  * keeps the truth beside the tree, and changes it where an update or a commit takes effect.
  */
 
-/* Who takes part. */
+/* Who takes part. scripts/spin says which are left to its long form. */
 #define SNAPSHOT_AND_TWO_WRITERS 1
 #define SNAPSHOT_AND_ONE_KEY 2
 #define SNAPSHOT_COMMIT_AND_WRITER 3
@@ -16,6 +16,10 @@
 #define TWO_COMMITS_AND_A_READER 5
 #define TWO_SNAPSHOTS_AND_ONE_KEY 6
 #define TWO_COMMITS_AND_A_WRITER 7
+#define TWO_SNAPSHOTS_AND_A_WRITER 8
+#define COMMIT_AND_A_LATE_HELPER 9
+#define SNAPSHOT_AND_COMMIT 10
+#define WRITER_BESIDE_A_COMMIT 11 /* of key 0 alone, and under a snapshot */
 
 /* Rules to break. */
 #define LOOK_BEFORE_POST 1
@@ -53,14 +57,16 @@
 
 /* Commit 0 moves key 0 to key 1 if that is there. Commit 1 moves back, whatever is there. */
 #define NEW_VALUE(commit, key) ((commit) == (key) -> ABSENT : 2 + (commit))
+#define STEPS (setting == WRITER_BESIDE_A_COMMIT -> 1 : 2)
 #define OLD(commit, key) olds[2 * (commit) + (key)]
 #define RECORD(snapshot, key) records[2 * (snapshot) + (key)]
 #define NEWEST (pushed > 1 && !is_closed[1] -> 1 : (pushed > 0 && !is_closed[0] -> 0 : NONE))
 
-byte setting, flaw;
+byte setting, flaw, thread_count;
+bit may_post[THREADS] = true;
 byte words[4], truth[2];
 byte posts[THREADS] = NONE, loaded[THREADS] = NONE; /* a freeze takes a word out of loaded */
-byte notice, serials[2], olds[4];
+byte notice, serials[2], olds[4], had[2];
 bit is_ready[4], is_helped[2]; /* is_ready is for the snapshots, and then by STATUS_OF */
 byte pushed, records[4] = NONE;
 bit is_closed[2];
@@ -85,16 +91,27 @@ inline load(word)
 
 inline freeze_posts()
 {
-    i = 0;
     do
-    :: i == THREADS -> i = 0; break
-    :: atomic { i < THREADS && posts[i] == NONE -> i++ }
-    :: atomic { i < THREADS && posts[i] != NONE -> j = posts[i]; i++ }
-       atomic {
-           loaded[0] = (loaded[0] == j -> NONE : loaded[0]);
-           loaded[1] = (loaded[1] == j -> NONE : loaded[1]);
-           loaded[2] = (loaded[2] == j -> NONE : loaded[2]);
-           loaded[3] = (loaded[3] == j -> NONE : loaded[3]);
+    :: atomic {
+           if
+           :: i == thread_count -> i = 0; break
+           :: else
+           fi;
+           /* Threads that never post, and the caller, are passed in one step. */
+           do
+           :: i + 1 < thread_count && (i == ME || !may_post[i]) -> i++
+           :: else -> break
+           od;
+           j = posts[i];
+           i++;
+           if
+           :: j != NONE ->
+               loaded[0] = (loaded[0] == j -> NONE : loaded[0]);
+               loaded[1] = (loaded[1] == j -> NONE : loaded[1]);
+               loaded[2] = (loaded[2] == j -> NONE : loaded[2]);
+               loaded[3] = (loaded[3] == j -> NONE : loaded[3])
+           :: else
+           fi;
            j = 0
        }
     od
@@ -139,7 +156,7 @@ inline post_and_record(word)
         fi;
         atomic { goes_on = NEWEST == NONE || NEWEST == newest; newest = NEWEST }
         if
-        :: word < 2 && IS_BUSY(notice) -> goes_on = false; break
+        :: word < STEPS && IS_BUSY(notice) -> goes_on = false; break
         :: else
         fi;
         if
@@ -157,7 +174,8 @@ inline post_and_record(word)
         fi;
         if
         :: word < 2 -> record(word, seen)
-        :: else -> record(0, OLD(commit, 0)); record(1, OLD(commit, 1))
+        :: word >= 2 && STEPS == 1 -> record(0, OLD(commit, 0))
+        :: word >= 2 && STEPS == 2 -> record(0, OLD(commit, 0)); record(1, OLD(commit, 1))
         fi
     od;
     newest = 0
@@ -172,7 +190,7 @@ inline evaluate()
 {
     step = 0;
     do
-    :: step == 2 -> break
+    :: step == STEPS -> break
     :: else ->
         j = words[step];
         if
@@ -205,10 +223,11 @@ inline decide()
         atomic {
             if
             :: goes_on && IS_UNCHANGED(STATUS_OF(commit)) ->
-                assert(OLD(commit, 0) == truth[0] && OLD(commit, 1) == truth[1]);
+                assert(OLD(commit, 0) == truth[0] && (STEPS == 1 || OLD(commit, 1) == truth[1]));
                 words[STATUS_OF(commit)] = status;
+                had[commit] = truth[0] + 4 * (STEPS - 1) * truth[1];
                 truth[0] = (status == SUCCEEDED -> NEW_VALUE(commit, 0) : truth[0]);
-                truth[1] = (status == SUCCEEDED -> NEW_VALUE(commit, 1) : truth[1]);
+                truth[1] = (status == SUCCEEDED && STEPS == 2 -> NEW_VALUE(commit, 1) : truth[1]);
                 note_truth()
             :: else
             fi;
@@ -221,7 +240,7 @@ inline decide()
 inline apply()
 {
     do
-    :: step == 2 || words[STATUS_OF(commit)] != SUCCEEDED -> step = 0; break
+    :: step >= STEPS || words[STATUS_OF(commit)] != SUCCEEDED -> step = 0; break
     :: else ->
         load(step);
         if
@@ -282,7 +301,10 @@ proctype writer(byte own_key, first, second)
     do
     :: value == NONE -> break
     :: else ->
-        help_if_busy();
+        if
+        :: key < STEPS -> help_if_busy()
+        :: else
+        fi;
         load(key);
         post_and_record(key);
         atomic {
@@ -308,7 +330,7 @@ proctype committer(byte own)
     od;
     /* A thread may stop for good in mid-commit. */
     if
-    :: finish()
+    :: finish(); assert(words[STATUS_OF(own)] != SUCCEEDED || OLD(own, 0) + 4 * OLD(own, 1) == had[own])
     :: skip
     fi
 }
@@ -337,6 +359,13 @@ proctype snapshot()
 }
 
 #define OVERLAID(k) (goes_on -> NEW_VALUE(COMMIT_IN(look), k) : words[k])
+
+proctype old_snapshot(byte value)
+{
+    byte seen;
+    read_snapshot(0, seen);
+    atomic { assert(seen == 1); seen = 0; is_closed[value] = true }
+}
 
 /* A lookup of key 1, and then a neighbour, which reads both words at one instant. */
 proctype reader()
@@ -367,17 +396,26 @@ init
     };
     atomic {
         words[0] = 1; truth[0] = 1;
+        thread_count = (setting == TWO_SNAPSHOTS_AND_ONE_KEY -> 4 : 3);
+        may_post[0] = setting > SNAPSHOT_AND_ONE_KEY && setting != TWO_SNAPSHOTS_AND_ONE_KEY;
+        may_post[1] = setting != TWO_SNAPSHOTS_AND_ONE_KEY;
         if
         :: setting == SNAPSHOT_AND_TWO_WRITERS ->
             run snapshot(); run writer(0, 2, 3); run writer(1, 2, NONE)
         :: setting == SNAPSHOT_AND_ONE_KEY ->
             run snapshot(); run writer(0, 2, NONE); run writer(0, 3, NONE)
         :: setting == TWO_SNAPSHOTS_AND_ONE_KEY ->
-            run snapshot(); run snapshot(); run writer(0, 2, NONE); run writer(0, 3, NONE)
+            /* Both are ready before the writers start. */
+            pushed = 2; is_ready[0] = true; is_ready[1] = true;
+            run old_snapshot(0); run old_snapshot(1); run writer(0, 2, NONE); run writer(0, 3, NONE)
         :: setting == SNAPSHOT_COMMIT_AND_WRITER -> run snapshot(); run committer(0); run writer(0, 3, NONE)
         :: setting == COMMIT_WRITER_AND_READER -> run committer(0); run writer(1, ABSENT, NONE); run reader()
         :: setting == TWO_COMMITS_AND_A_READER -> run committer(0); run committer(1); run reader()
         :: setting == TWO_COMMITS_AND_A_WRITER -> run committer(0); run committer(1); run writer(0, 1, NONE)
+        :: setting == TWO_SNAPSHOTS_AND_A_WRITER -> run snapshot(); run snapshot(); run writer(0, 2, 3)
+        :: setting == COMMIT_AND_A_LATE_HELPER -> thread_count = 2; run committer(0); run writer(0, 1, 3)
+        :: setting == SNAPSHOT_AND_COMMIT -> thread_count = 2; run snapshot(); run committer(0)
+        :: setting == WRITER_BESIDE_A_COMMIT -> run snapshot(); run committer(0); run writer(1, 3, NONE)
         fi
     }
 }
