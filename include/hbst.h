@@ -126,7 +126,7 @@ struct hbst_stats {
     size_t bytes;          /* in reachable nodes: what memory_limit counts */
     size_t pending_bytes;  /* in retired nodes that await a grace period */
     size_t snapshots;      /* that are open */
-    size_t snapshot_bytes; /* in which they keep what has changed since; not part of bytes */
+    size_t snapshot_bytes; /* of their records, and closed ones' not yet freed; not part of bytes */
 };
 
 /** Empty statistics: struct hbst_stats stats = HBST_STATS_INIT; */
@@ -570,8 +570,8 @@ int hbst_compact(struct hbst *tree);
  *
  * Returns: 0. -EINVAL if snapshot is NULL. -ENOMEM.
  *
- * Progress: lock-free. It finishes any commit that is in flight. Back-pressure applies only if tens
- * of thousands of closed snapshots, or as much other memory, await a grace period.
+ * Progress: lock-free. It finishes any commit that is in flight. Back-pressure applies as to an
+ * update, so that closed snapshots cannot pile up.
  */
 int hbst_snapshot(struct hbst *tree, const struct hbst **snapshot);
 
@@ -617,7 +617,8 @@ struct hbst_step {
  * difference. With HBST_BINARY the room is exact.
  *
  * If allocation fails only after the commit has taken effect, it still succeeds, and readers see
- * all of it. Until memory is back, updates of its keys, commits and hbst_snapshot return -ENOMEM.
+ * all of it. Until memory is back, commits, hbst_snapshot and updates of its keys return -ENOMEM,
+ * even pops and removals.
  *
  * Returns: 0, with found and old set in every step. Otherwise nothing changes. -EINVAL if a key
  * repeats, an enum is unknown, or steps is NULL. -E2BIG beyond HBST_MAX_COMMIT_STEPS. -ERANGE if a
@@ -761,7 +762,7 @@ static inline double hbst_key_to_double(uint64_t key)
  * Call these around a fork() whose child goes on using trees, if other threads may be in calls.
  * Call them outside read sections and callbacks, in place of urcu-bp's own hooks. They cover trees
  * of the default flavor. Updates in flight in other threads may leak or skew the count in the
- * child.
+ * child. The snapshots that other threads have open, or are taking or closing, stay open there.
  *
  * They cannot cover a thread that the program itself has registered with urcu-bp, and that is
  * registering or ending just then. liburcu 0.13 may then leave a lock held in the child, where the

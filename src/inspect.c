@@ -66,14 +66,15 @@ static size_t open_snapshots(const struct hbst *tree)
     return atomic_load_explicit(&tree->open_snapshots, memory_order_relaxed);
 }
 
-static size_t snapshot_bytes(const struct hbst *tree)
+static size_t bytes_of_snapshots(const struct hbst *tree)
 {
+    const size_t closed = atomic_load_explicit(&tree->closed_snapshot_bytes, memory_order_relaxed);
     if (tree_newest_snapshot(tree) == NULL)
-        return 0;
+        return closed;
     const struct section section = section_enter(&tree->flavor);
     const size_t bytes = hbst_snapshots_bytes(tree);
     section_leave(&tree->flavor, section);
-    return bytes;
+    return closed + bytes;
 }
 
 static void write_sized(void *given, size_t given_size, const void *known, size_t known_size)
@@ -95,7 +96,7 @@ int hbst_get_stats(const struct hbst *tree, struct hbst_stats *stats)
         return error;
     known.pending_bytes = pending(tree, FIGURE_RETIRED_BYTES, &tree->owner.reclaimed_bytes);
     known.snapshots = open_snapshots(tree);
-    known.snapshot_bytes = snapshot_bytes(tree);
+    known.snapshot_bytes = bytes_of_snapshots(tree);
     write_sized(stats, known.size, &known, sizeof known);
     return 0;
 }
@@ -116,7 +117,7 @@ int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage)
         .heap_bytes = hbst_pool_resident_bytes(),
         .grace_period_ns = (uint64_t)hbst_domain_grace_period_age(tree->domain),
         .snapshots = open_snapshots(tree),
-        .snapshot_bytes = snapshot_bytes(tree),
+        .snapshot_bytes = bytes_of_snapshots(tree),
     };
     write_sized(usage, known.size, &known, sizeof known);
     return 0;

@@ -15,11 +15,22 @@ static void init_part(struct hbst *part, struct hbst *tree, enum hbst_key_type k
     part->heir = &tree->owner_for_snapshots;
 }
 
+/* A closed snapshot's memory counts toward back-pressure until it is freed. The sign is 1 or -1. */
+static void charge(struct snapshot *snapshot, int64_t sign)
+{
+    const size_t bytes = snapshot->bytes_at_close;
+    backlog_charge(snapshot->reclaimer, sign * (int64_t)(sizeof *snapshot + bytes));
+    if (bytes != 0)
+        atomic_fetch_add_explicit(&snapshot->tree->closed_snapshot_bytes, (size_t)sign * bytes,
+                                  memory_order_relaxed);
+}
+
 static enum errand_end dispose(struct errand *errand)
 {
     struct snapshot *snapshot = (void *)((char *)errand - offsetof(struct snapshot, disposal));
     hbst_snapshot_free_records(snapshot);
-    backlog_charge(snapshot->reclaimer, -(int64_t)sizeof *snapshot);
+    backlog_show_progress(snapshot->reclaimer);
+    charge(snapshot, -1);
     free(snapshot);
     return ERRAND_IS_DONE;
 }
@@ -92,7 +103,8 @@ void hbst_snapshot_close(const struct hbst *snapshot)
     section_leave(&tree->flavor, section);
     if (tree->owner.release != NULL)
         hbst_snapshot_pass_on_holds(own);
-    backlog_charge(own->reclaimer, sizeof *own);
+    own->bytes_at_close = snapshot_bytes(own);
+    charge(own, 1);
     hbst_domain_send(tree->domain, &own->disposal);
     /* Pairs with the load in has_open_snapshots: the tree's end then comes after that errand. */
     atomic_fetch_sub_explicit(&tree->open_snapshots, 1, memory_order_release);

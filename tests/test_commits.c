@@ -211,6 +211,23 @@ TEST_ON(KIND_BINARY, a_value_that_was_left_in_the_nodes_is_released_once)
                      (uintptr_t)value_of(1) + (uintptr_t)value_of(2) + (uintptr_t)f);
 }
 
+TEST_ON(KIND_BYTES, a_search_steps_over_keys_that_are_too_long_to_store)
+{
+    static const char zeros[HBST_MAX_KEY_SIZE + 3];
+    struct hbst_bytes_step steps[] = {
+        {.key = zeros, .size = sizeof zeros - 1, .action = HBST_REMOVE},
+        {.key = zeros, .size = sizeof zeros, .action = HBST_CHECK},
+        {.key = "z", .size = 1, .value = f},
+    };
+    use_heap(f);
+    heap_fail(&f->heap, 1, SIZE_MAX / 2);
+    assert_int_equal(hbst_bytes_commit(f->tree, steps, LENGTH(steps), NULL), 0);
+    assert_int_equal(stats_of(f->tree).nodes, 0);
+    struct hbst_bytes_entry first = {0};
+    assert_true(hbst_bytes_first(f->tree, NULL, &first) && first.value == f);
+    assert_int_equal(hbst_bytes_count_range(f->tree, NULL), 1);
+}
+
 struct paused {
     struct hbst *tree;
     atomic_bool finished;

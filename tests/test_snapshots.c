@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What a snapshot holds, for how long, and at what cost. test_model.c reads it in every way. */
+#include <sys/param.h>
+
 #include "harness.h"
 
 static const struct hbst *snapshot_of(struct hbst *tree)
@@ -309,6 +311,63 @@ TEST_ONCE(closed_snapshots_do_not_pile_up)
     for (size_t i = 0; i < SCALED(300000); i++)
         hbst_snapshot_close(snapshot_of(f->tree));
     assert_true(!RESIDENT_SIZE_IS_OURS || resident_bytes() < before + (200 << 20));
+}
+
+#if !SANITIZED
+static void release_slowly(void *value, void *released)
+{
+    (void)value;
+    if (++*(atomic_size_t *)released % 64 == 0)
+        nap(20);
+}
+
+TEST_ONCE(releases_that_are_owed_hold_writers_back)
+{
+    enum { KEYS = 100000, ROUNDS = 30 };
+    f->options.release = release_slowly;
+    f->options.release_context = &f->released;
+    remake_tree(f);
+    add_series(f->tree, 0, 1, KEYS);
+    size_t most_owed = 0, most_bytes = 0;
+    for (uint64_t round = 1; round <= ROUNDS; round++) {
+        const struct hbst *snapshot = snapshot_of(f->tree);
+        for (uint64_t key = 0; key < KEYS; key++)
+            REQUIRE(hbst_put(f->tree, key, value_of(round * KEYS + key), NULL) == 1);
+        hbst_snapshot_close(snapshot);
+        most_owed = MAX(most_owed, round * KEYS - f->released);
+        most_bytes = MAX(most_bytes, usage_of(f->tree).snapshot_bytes);
+    }
+    assert_in_range(most_owed, 1, 1500000);
+    assert_true(most_bytes > 0);
+}
+#endif
+
+static int pop_last_key(const void *key, size_t size, void *value, void *tree)
+{
+    (void)key, (void)size, (void)value;
+    return hbst_bytes_pop_last(tree, NULL, NULL);
+}
+
+static void *pop_in_a_walk(void *tree)
+{
+    REQUIRE(hbst_bytes_for_each(tree, NULL, pop_last_key, tree) == 0);
+    return NULL;
+}
+
+TEST_ON(KIND_BYTES, an_open_snapshot_adds_little_to_the_stack_of_a_pop)
+{
+    for (char key[] = "key0"; key[3] <= '9'; key[3]++)
+        assert_int_equal(hbst_bytes_insert(f->tree, key, 4, NULL, NULL), 0);
+    const struct hbst *snapshot = snapshot_of(f->tree);
+    pthread_t thread;
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, SANITIZED ? 4 << 20 : 128 << 10);
+    assert_int_equal(pthread_create(&thread, &small, pop_in_a_walk, f->tree), 0);
+    join_thread(thread);
+    pthread_attr_destroy(&small);
+    assert_true(hbst_count(f->tree) == 5 && hbst_count(snapshot) == 10);
+    hbst_snapshot_close(snapshot);
 }
 
 TEST_ON(KIND_BYTES, a_snapshot_has_the_prefixes_and_long_keys_of_its_time)

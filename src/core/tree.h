@@ -44,6 +44,7 @@ struct hbst {
     _Alignas(CACHE_LINE) _Atomic uint64_t notice;
     _Atomic uintptr_t snapshots; /* the newest: see overlay/roster.c */
     _Atomic size_t open_snapshots;
+    _Atomic size_t closed_snapshot_bytes; /* not yet freed; for statistics alone, so relaxed */
 
     struct owner owner, owner_for_snapshots;
     _Alignas(CACHE_LINE) struct tally common;

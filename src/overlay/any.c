@@ -1,5 +1,7 @@
 #include "overlay/any.h"
 
+#include <stdlib.h>
+
 bool hbst_any_first(const struct hbst *tree, const struct any_range *range, enum rigour rigour,
                     struct any_entry *entry)
 {
@@ -19,15 +21,19 @@ bool hbst_any_first(const struct hbst *tree, const struct any_range *range, enum
     return true;
 }
 
-static NOINLINE enum outcome use_copy(const struct key *key, use_key_fn *use, void *context)
-{
-    uint8_t copy[HBST_MAX_KEY_SIZE];
-    key_copy(copy, key, 0, key->size);
-    return use(&(struct any_key){.bytes = key_of(copy, key->size)}, context);
-}
-
 enum outcome hbst_any_in_one_piece(const struct any_key *key, use_key_fn *use, void *context)
 {
-    return LIKELY(key->bytes.head_size == key->bytes.size) ? use(key, context)
-                                                           : use_copy(&key->bytes, use, context);
+    const struct key *pieces = &key->bytes;
+    if (LIKELY(pieces->head_size == pieces->size))
+        return use(key, context);
+    uint8_t buffer[TUNED(512, 4)];
+    uint8_t *copy = pieces->size <= sizeof buffer ? buffer : malloc(pieces->size);
+    if (copy == NULL)
+        return NO_MEMORY;
+    key_copy(copy, pieces, 0, pieces->size);
+    const enum outcome outcome =
+        use(&(struct any_key){.bytes = key_of(copy, pieces->size)}, context);
+    if (copy != buffer)
+        free(copy);
+    return outcome;
 }

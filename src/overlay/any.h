@@ -88,7 +88,7 @@ enum rigour { AS_A_SCAN, AT_ONE_INSTANT };
 bool hbst_any_first(const struct hbst *tree, const struct any_range *range, enum rigour rigour,
                     struct any_entry *entry);
 
-/* Calls use with the key in one piece, which a key that a search found may not be. */
+/* Calls use with the key in one piece, which a key that a search found may not be; or NO_MEMORY. */
 typedef enum outcome use_key_fn(const struct any_key *key, void *context);
 enum outcome hbst_any_in_one_piece(const struct any_key *key, use_key_fn *use, void *context);
 

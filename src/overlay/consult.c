@@ -18,9 +18,8 @@ static bool concerns(const struct hbst *tree, uint64_t notice, const struct upda
 /* Whether the verdict is as good under this notice as under the one that the attempt began with. */
 static bool verdict_stands(const struct hbst *tree, uint64_t notice, const struct update *update)
 {
-    const bool searched_nodes_alone = update->pop != NO_POP && !notice_is_busy(update->notice);
     return notice == update->notice ||
-           (update->role == ROLE_CALL && !searched_nodes_alone && !concerns(tree, notice, update));
+           (update->role == ROLE_CALL && update->pop == NO_POP && !concerns(tree, notice, update));
 }
 
 static enum outcome record_commit(struct writer *writer, struct snapshot *newest,

@@ -32,7 +32,6 @@ void hbst_overlay_correct(const struct overlay *overlay, struct any_entry *entry
         *entry = step_after(step);
 }
 
-/* A range of either kind, as a start that may be passed, and a test for the other end. */
 static bool next_step(const struct hbst *tree, const struct commit *commit,
                       const struct any_range *range, struct any_entry *entry)
 {
@@ -43,7 +42,11 @@ static bool next_step(const struct hbst *tree, const struct commit *commit,
     if (!has_bytes || from->side != NO_BOUND) {
         const struct any_key start = {numbers->from ^ numbers->flip, from->key};
         const bool is_after = has_bytes ? from->side == AFTER_KEY : is_reverse;
-        below = hbst_commit_rank(commit, &start) + (is_after && commit_step_for(commit, &start));
+        /* Keys that are too long to store have been cut short, so several may be equal. */
+        for (below = hbst_commit_rank(commit, &start);
+             is_after && below < commit->count &&
+             any_compare(&commit->steps[below].key, &start) == 0;)
+            below++;
     }
     if (below == (is_reverse ? 0 : commit->count))
         return false;

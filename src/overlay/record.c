@@ -121,13 +121,13 @@ size_t hbst_snapshots_bytes(const struct hbst *tree)
     size_t bytes = 0;
     const struct snapshot *snapshot;
     FOR_EACH_OPEN(snapshot, tree_newest_snapshot(tree))
-        bytes += hbst_tree_total(&snapshot->records, FIGURE_BYTES) +
-                 hbst_tree_total(&snapshot->holds, FIGURE_BYTES);
+        bytes += snapshot_bytes(snapshot);
     return bytes;
 }
 
 struct clearance {
     const struct owner *owner;
+    struct reclaimer *reclaimer;
     struct disposal disposal;
 };
 
@@ -137,6 +137,7 @@ static void free_record(void *record, void *context)
     if (record == NULL)
         return;
     hbst_record_pay(clearance->owner, record);
+    backlog_show_progress(clearance->reclaimer);
     hbst_pool_dispose(&clearance->disposal, &clearance->owner->allocator,
                       (struct block){record, POOL_SMALL_BLOCK});
 }
@@ -145,6 +146,7 @@ void hbst_snapshot_free_records(struct snapshot *snapshot)
 {
     struct clearance clearance;
     clearance.owner = &snapshot->tree->owner;
+    clearance.reclaimer = snapshot->reclaimer;
     clearance.disposal.count = 0;
     hbst_tear_down(&snapshot->holds, NULL, NULL);
     hbst_tear_down(&snapshot->records, free_record, &clearance);

@@ -29,8 +29,9 @@ struct snapshot {
     _Atomic size_t count;     /* of its keys, plus 1, once it is known; relaxed */
     struct errand disposal;
     struct reclaimer *reclaimer; /* whose backlog it is part of once it is closed */
-    struct hbst records;         /* by key */
-    struct hbst holds;           /* records by value, if the tree releases values */
+    size_t bytes_at_close;
+    struct hbst records; /* by key */
+    struct hbst holds;   /* records by value, if the tree releases values */
 };
 
 static inline struct snapshot *snapshot_of(const struct hbst *handle)
@@ -78,7 +79,13 @@ enum outcome hbst_snapshots_record(struct writer *writer, struct snapshot *newes
                                    const struct any_entry *entry);
 void hbst_snapshots_record_emptiness(struct snapshot *newest);
 
-/* The memory of a tree's open snapshots. */
+static inline size_t snapshot_bytes(const struct snapshot *snapshot)
+{
+    return hbst_tree_total(&snapshot->records, FIGURE_BYTES) +
+           hbst_tree_total(&snapshot->holds, FIGURE_BYTES);
+}
+
+/* Of all of a tree's that are open. */
 size_t hbst_snapshots_bytes(const struct hbst *tree);
 
 /* These need none. The first is for one that has left the roster, and the second a grace period

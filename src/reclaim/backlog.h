@@ -14,6 +14,12 @@ static inline void backlog_charge(struct reclaimer *reclaimer, int64_t weight)
     atomic_fetch_add_explicit(&reclaimer->backlog, weight, memory_order_relaxed);
 }
 
+/* A long errand must do this now and then, or writers take the reclaimer to have stalled. */
+static inline void backlog_show_progress(struct reclaimer *reclaimer)
+{
+    atomic_fetch_add_explicit(&reclaimer->progress, 1, memory_order_relaxed);
+}
+
 /*
  * Wakes the reclaimer, and delays the caller for a bounded time while the reclaimer is
  * far behind but moving. Under hbst_read_lock both are put off. (Even the first: the reclaimer may

@@ -123,7 +123,6 @@ static enum errand_end pass_on_errand(struct reclaimer *reclaimer)
         hand_over(reclaimer->next, errand);
     else if (end == ERRAND_GOES_ROUND)
         hbst_errand_send(reclaimer->first, errand);
-    atomic_fetch_add_explicit(&reclaimer->progress, 1, memory_order_relaxed);
     end_callbacks();
     return end;
 }

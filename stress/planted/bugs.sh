@@ -297,7 +297,7 @@ bug descents-not-compared schedule overlay/nearest.c \
 bug pop-sees-half-of-a-commit schedule core/apply.h \
     'UNLIKELY(update->result != 0) &&' 'false &&'
 bug pop-takes-what-was-never-first schedule overlay/consult.c \
-    '&& !searched_nodes_alone' '&& (searched_nodes_alone | true)'
+    '&& update->pop == NO_POP &&' '&&'
 bug moved-value-released schedule overlay/propose.c \
     '? 1 : -1;' '? 1 : 0;'
 bug leftover-value-lost schedule overlay/leftover.c \
