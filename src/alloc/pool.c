@@ -87,6 +87,7 @@ static void *take_from_heaps(struct pool_cache *cache, size_t size)
 void *hbst_pool_allocate(const struct hbst_allocator *allocator, struct pool_cache *cache,
                          size_t size)
 {
+    ASSERT(size > 0 && size % POOL_SMALL_BLOCK == 0);
     /* Linux maps nothing beyond 48 bits unless it is asked to. */
     if (LIKELY(allocator->allocate == NULL))
         return take_from_heaps(cache, size);

@@ -82,6 +82,7 @@ static inline struct image node_consume(struct change *change, link_t link)
 
 static inline link_t node_make(struct change *change, struct image image)
 {
+    ASSERT(image.width > 0 || image_child_count(&image) == 0);
     struct node *node = hbst_change_allocate(change, sizeof *node);
     if (node == NULL)
         return LINK_EMPTY;

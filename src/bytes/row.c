@@ -101,6 +101,7 @@ static link_t make(struct change *change, const link_t *links, const cut_t *cuts
 
 link_t hbst_row_make(struct change *change, const struct row *row)
 {
+    ASSERT(row->count >= 1 && row->count <= COMB_LINKS);
     return make(change, row->links, row->cuts, row->count);
 }
 

@@ -106,6 +106,7 @@ link_t hbst_text_make(struct change *change, const struct entry *entries, size_t
     memset((void *)bucket->hashes, FREE_HASH, MAX_SLOTS);
     const struct slots slots = text_slots(link);
     for (size_t i = 0; i < count; i++) {
+        ASSERT(i == 0 || key_compare(&entries[i - 1].key, &entries[i].key) < 0);
         atomic_init(&bucket->hashes[i], entries[i].hash);
         slot_fill(slots, i, (struct hbst_entry){2 * i, entries[i].value}, memory_order_relaxed);
     }

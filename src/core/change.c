@@ -94,9 +94,20 @@ static void count_retreat(struct hbst *tree, const struct step *steps, size_t le
     atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(steps[level - 1].link), 1);
 }
 
+static inline bool claims_are_frozen(const struct change *change)
+{
+    const struct claim *claims = change->claims.items;
+    for (size_t i = 0; i < change->claims.count; i++)
+        if (atomic_load_explicit(claims[i].word, memory_order_relaxed) !=
+            (claims[i].seen | claims[i].frozen_bit))
+            return false;
+    return true;
+}
+
 /* The change takes effect here. Does with the staged items what effect_end does. */
 static enum outcome swap(struct change *change, struct step step, bool is_root, link_t child)
 {
+    ASSERT(claims_are_frozen(change) && !link_is_frozen(child));
     struct writer *writer = change->writer;
     const uint64_t guard = is_root ? root_guard(step.at) : 0;
     const struct target target = {

@@ -37,6 +37,7 @@ struct change {
 /* A writer has one change open at a time, and ends it by publishing or abandoning it. */
 static inline void change_begin(struct change *change, struct writer *writer)
 {
+    ASSERT(writer->queue->staged.items == 0);
     change->writer = writer;
     change->update = NULL;
     change->growth = 0;

@@ -34,6 +34,7 @@ typedef uint64_t link_t;
 
 static inline link_t link_make(const void *node, unsigned tag_a, unsigned tag_b)
 {
+    ASSERT((uintptr_t)node >> 48 == 0 && tag_a < 64 && tag_b < 128);
     return (uint64_t)(uintptr_t)node << 16 | tag_b << 8 | tag_a;
 }
 
@@ -121,6 +122,7 @@ struct path {
 
 static inline link_t path_follow(struct path *path, size_t level, _Atomic link_t *at)
 {
+    ASSERT(level < MAX_PATH_LINKS);
     path->last = level;
     path->steps[level] = (struct step){at, link_load(at)};
     return path->steps[level].link;

@@ -36,6 +36,8 @@ static inline unsigned bytes_class(const struct key *key)
 
 static ALWAYS_INLINE void post_word(struct writer *writer, struct target target)
 {
+    ASSERT(hbst_flavor_is_reading(&writer->tree->flavor));
+    ASSERT(atomic_load_explicit(&writer->queue->post.word, memory_order_relaxed) == 0);
     /* Both pair with the loads in freeze_post. */
     TEST_OVERLAY_STEP();
     atomic_store_explicit(&writer->queue->post.topic, (uintptr_t)writer->tree | target.key_class,

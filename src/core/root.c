@@ -6,6 +6,7 @@
 WITH_PAIR_CAS bool hbst_root_swap(_Atomic link_t *root, uint64_t guard, link_t expected,
                                   link_t desired)
 {
+    ASSERT(((expected | desired) & LINK_HOLDER_BITS) == 0);
     TEST_STEP();
     return pair_swap(root, (struct pair){expected, guard}, (struct pair){desired, guard});
 }

@@ -10,6 +10,8 @@ static enum outcome apply_step(struct writer *writer, const struct commit *commi
                                const struct commit_step *step)
 {
     const struct hbst *tree = writer->tree;
+    ASSERT(status_verdict(atomic_load_explicit(&commit->status, memory_order_relaxed)) ==
+           VERDICT_SUCCEEDED);
     struct update *update = step->action == HBST_PUT ? PUTTING(step->value) : REMOVAL();
     update->role = ROLE_STEP;
     update->notice = commit_notice(commit);

@@ -144,6 +144,7 @@ static void free_record(void *record, void *context)
 
 void hbst_snapshot_free_records(struct snapshot *snapshot)
 {
+    ASSERT((atomic_load_explicit(&snapshot->older, memory_order_relaxed) & SNAPSHOT_CLOSED) != 0);
     struct clearance clearance;
     clearance.owner = &snapshot->tree->owner;
     clearance.reclaimer = snapshot->reclaimer;

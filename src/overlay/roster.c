@@ -37,6 +37,7 @@ static bool unlink_closed(const struct snapshot *own)
 
 void hbst_roster_remove(struct snapshot *snapshot)
 {
+    ASSERT((atomic_load_explicit(&snapshot->older, memory_order_relaxed) & SNAPSHOT_CLOSED) == 0);
     /* The snapshot closes here. */
     TEST_STEP();
     atomic_fetch_or(&snapshot->older, SNAPSHOT_CLOSED);

@@ -88,6 +88,7 @@ void hbst_queue_unstage(struct queue *queue)
 
 void hbst_queue_unstage_last(struct queue *queue)
 {
+    ASSERT(queue->staged.items > 0 && queue->staged_tail.index > 0);
     const struct retired *item = &queue->staged_tail.segment->items[--queue->staged_tail.index];
     queue->staged.items--;
     queue->staged.bytes -= item->size;
@@ -111,6 +112,7 @@ void hbst_queue_stage_reserved(struct queue *queue, struct retired item)
 {
     if (LIKELY(hbst_queue_stage(queue, item)))
         return;
+    ASSERT(queue->reserve != NULL);
     struct segment *segment = queue->staged_tail.segment->next = queue->reserve;
     queue->reserve = segment->next;
     segment->next = NULL;
@@ -136,6 +138,7 @@ bool hbst_queue_mark(struct queue *queue)
 
 struct retired hbst_queue_pop(struct queue *queue)
 {
+    ASSERT(queue->consumed != queue->ripe);
     struct position *head = &queue->head;
     /* A segment is left only for an item in the next, so the writer has left it too. */
     if (head->index == SEGMENT_ITEMS) {

@@ -28,6 +28,7 @@ static ALWAYS_INLINE void fill(link_t link, const struct hbst_entry *entries, si
     const struct slots slots = bucket_slots(link, remainder);
     for (size_t i = 0; i < count; i++) {
         const struct hbst_entry entry = entries[i];
+        ASSERT(slots_frame(slots, entry.key) && (i == 0 || entries[i - 1].key < entry.key));
         atomic_init(&bucket_of(link)->hashes[i], key_hash(entry.key));
         slot_fill(slots, i, entry, memory_order_relaxed);
     }
@@ -45,6 +46,7 @@ link_t hbst_bucket_make(struct change *change, const struct hbst_entry *entries,
         return LINK_EMPTY;
 
     const link_t link = link_make(bucket, frame.shift, format);
+    ASSERT(count < bucket_capacity(link)); /* one slot stays free, for a replacement */
     const uint64_t shared = frame.remainder == REMAINDER_SHARED ? low_bits(frame.shift) : 0;
     atomic_init(&bucket->state, low_bits((unsigned)count));
     bucket->base = entries[0].key & (~low_bits(frame.shift + DIGEST_BITS) | shared);

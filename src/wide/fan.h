@@ -153,6 +153,7 @@ static inline link_t fan_make(struct change *change, uint64_t key, unsigned widt
                               uint64_t weight)
 {
     struct fan *fan = hbst_change_allocate(change, fan_size(width));
+    ASSERT(width >= 1 && width <= FAN_MAX_WIDTH && width + shift <= 64);
     if (fan == NULL)
         return LINK_EMPTY;
     fan->low = interval_around(key, width + shift).low;

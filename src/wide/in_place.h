@@ -33,6 +33,9 @@ static ALWAYS_INLINE enum outcome publish(struct writer *writer, struct update *
                                           uint64_t state, int new_slot, int old_slot,
                                           unsigned key_class)
 {
+    ASSERT((state & STATE_FROZEN) == 0);
+    ASSERT(new_slot == NO_SLOT || ((state >> new_slot & 1) == 0 && !state_is_saturated(state)));
+    ASSERT(old_slot == NO_SLOT || (state >> old_slot & 1) != 0);
     const bool frees = old_slot != NO_SLOT && !state_is_saturated(state);
     uint64_t desired = frees ? state + STATE_VERSION_ONE : state;
     if (new_slot != NO_SLOT)
