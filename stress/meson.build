@@ -139,3 +139,4 @@ foreach name : has_fuzzer ? ['fuzz-real', 'fuzz-tiny'] : []
 endforeach
 
 subdir('schedule')
+subdir('weak')
