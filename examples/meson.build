@@ -17,16 +17,28 @@ microhttpd_dep = dependency(
   include_type: 'system',
 )
 
+# Without zlib, a gzipped file of ranges must be unpacked first.
+zlib_dep = dependency('zlib', required: false, include_type: 'system')
+gzip_dep = declare_dependency(
+  dependencies: zlib_dep,
+  compile_args: zlib_dep.found() ? ['-DHAVE_ZLIB'] : [],
+)
+
 ranges_dep = declare_dependency(
   include_directories: 'ranges',
-  dependencies: [hbst_dep, threads_dep],
+  dependencies: [hbst_dep, threads_dep, gzip_dep],
   link_with: static_library(
     'ranges',
+    'ranges/file/cells.c',
+    'ranges/file/layout.c',
+    'ranges/file/notation.c',
+    'ranges/file/range_file.c',
+    'ranges/file/row.c',
+    'ranges/file/text.c',
     'ranges/range.c',
-    'ranges/range_file.c',
     'ranges/range_table.c',
-    'ranges/text_file.c',
-    dependencies: hbst_dep,
+    include_directories: 'ranges',
+    dependencies: [hbst_dep, gzip_dep],
   ),
 )
 

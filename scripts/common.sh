@@ -12,7 +12,7 @@ base_packages=(gcc libc6-dev meson ninja-build pkg-config liburcu-dev libck-dev)
 # shellcheck disable=SC2034
 lint_packages=("${base_packages[@]}" clang clang-format clang-tidy libclang-rt-dev g++ jq shellcheck
     libcmocka-dev libmicrohttpd-dev libbenchmark-dev libabsl-dev libtbb-dev libjudy-dev libcds-dev
-    libboost-dev relacy-dev)
+    libboost-dev relacy-dev zlib1g-dev)
 # For builds with a sanitizer, which take twice as long at -O2 and with variables for a debugger.
 # shellcheck disable=SC2034
 sanitized=(-Doptimization=1 "-Dc_args=-g1 -DHBST_ASSERTIONS" -Dcpp_args=-g1 -Db_lundef=false)

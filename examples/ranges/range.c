@@ -38,17 +38,24 @@ static size_t printable_span(const char *text)
 
 bool refuse(struct problem *problem, const char *format, ...)
 {
+    char raw[sizeof problem->text];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(problem->text, sizeof problem->text, format, arguments);
+    vsnprintf(raw, sizeof raw, format, arguments);
     va_end(arguments);
+    char *out = problem->text;
+    for (const char *in = raw; *in != '\0' && out + 2 < problem->text + sizeof raw; in++)
+        if (*in == '\t')
+            out = stpcpy(out, "\\t");
+        else
+            *out++ = *in;
+    *out = '\0';
     for (char *at = problem->text; *(at += printable_span(at)) != '\0';)
         *at = '?';
     return false;
 }
 
-/* The bytes in the first character of text, if that is blank. */
-static size_t blank_length(const char *text)
+size_t blank_length(const char *text)
 {
     static const char *const blanks[] = {
         " ", "\t", "\r", "\n", "\u00a0" /* no-break space */, "\ufeff" /* byte-order mark */,

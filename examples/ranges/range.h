@@ -57,6 +57,9 @@ struct problem {
 /* Describes a problem and returns false, for `return refuse(...)`. */
 bool refuse(struct problem *problem, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* The bytes in the first character of text, if that is blank. */
+size_t blank_length(const char *text);
+
 /* Cuts off the blanks at both ends, invisible ones included. */
 char *trim(char *text);
 

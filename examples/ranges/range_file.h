@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Reads a file of "low,high,label" lines. docs/examples.md gives the format. */
+/* Reads a file of IP ranges. docs/examples.md gives the layouts, and file/ has the code. */
 #ifndef RANGE_FILE_H
 #define RANGE_FILE_H
 
@@ -9,7 +9,7 @@
 struct range_file {
     struct range *ranges; /* at least one, rising, without overlap */
     size_t count;
-    char *text; /* holds the labels */
+    char *labels;
 };
 
 /* On failure there is nothing to free, and the problem names the line at fault. */

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 
-/* Reads a text file, whichever Unicode encoding and line ends it was saved with. */
-#ifndef TEXT_FILE_H
-#define TEXT_FILE_H
+/* Reads a text file, whichever Unicode encoding and line ends it has, gzipped or not. */
+#ifndef TEXT_H
+#define TEXT_H
 
 #include "range.h"
 

@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: MIT */
 
-#include "text_file.h"
+#include "text.h"
 
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef HAVE_ZLIB
+#include <zlib.h>
+#endif
 
 enum { FILE_MAX_MIB = 256 };
 
@@ -29,6 +32,53 @@ static int read_all(FILE *file, struct buffer *buffer)
             return ferror(file) ? -errno : 0;
     }
     return -EFBIG;
+}
+
+#ifdef HAVE_ZLIB
+/* -EBADMSG if the bytes are damaged or cut short. */
+static int gunzip(struct buffer *buffer)
+{
+    enum { GZIP_WRAPPER = 16, ROOM = FILE_MAX_MIB << 20 };
+    if (buffer->size < 2 || memcmp(buffer->bytes, "\x1f\x8b", 2) != 0)
+        return 0;
+    char *const plain = malloc(ROOM); /* only what is written takes memory */
+    z_stream stream = {.next_in = (Bytef *)buffer->bytes,
+                       .avail_in = (uInt)buffer->size,
+                       .next_out = (Bytef *)plain,
+                       .avail_out = ROOM};
+    int status = plain != NULL ? inflateInit2(&stream, GZIP_WRAPPER + MAX_WBITS) : Z_MEM_ERROR;
+    while (status == Z_OK && stream.avail_in > 0) { /* files may have been joined */
+        status = inflate(&stream, Z_FINISH);
+        if (status == Z_STREAM_END)
+            status = inflateReset(&stream);
+    }
+    inflateEnd(&stream);
+    free(buffer->bytes);
+    *buffer = (struct buffer){plain, ROOM - stream.avail_out};
+    if (stream.avail_out == 0)
+        return -EFBIG;
+    return status == Z_OK ? 0 : status == Z_MEM_ERROR ? -ENOMEM : -EBADMSG;
+}
+#else
+static int gunzip(struct buffer *buffer)
+{
+    (void)buffer;
+    return 0;
+}
+#endif
+
+static bool check_unpacked(const struct buffer *buffer, struct problem *problem)
+{
+    static const char *const kinds[][2] = {
+        {"PK\3\4", "ZIP"},  {"\x1f\x8b", "gzip"},         {"BZh9", "bzip2"},
+        {"\3757zXZ", "xz"}, {"\x28\xb5\x2f\xfd", "zstd"},
+    };
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (buffer->size >= strlen(kinds[i][0]) &&
+            memcmp(buffer->bytes, kinds[i][0], strlen(kinds[i][0])) == 0)
+            return refuse(problem, "this is a %s archive; unpack it, and name the file of ranges",
+                          kinds[i][1]);
+    return true;
 }
 
 /* Goes by the byte-order mark, or else by the zero bytes of a first character in ASCII. */
@@ -95,15 +145,20 @@ char *text_file_read(const char *path, struct problem *problem)
         return NULL;
     }
     struct buffer buffer = {0};
-    const int error = read_all(file, &buffer);
+    int error = read_all(file, &buffer);
     fclose(file);
+    if (error == 0)
+        error = gunzip(&buffer);
     if (error == -EFBIG)
-        refuse(problem, "the file must be smaller than %d MiB", FILE_MAX_MIB);
+        refuse(problem, "the file must be smaller than %d MiB, when unpacked", FILE_MAX_MIB);
+    else if (error == -EBADMSG)
+        refuse(problem, "the gzip file is damaged or cut short");
     else if (error != 0)
         refuse(problem, "%s", strerror(-error));
 
-    const char *encoding = wide_encoding(&buffer);
-    if (error == 0 && (encoding == NULL || convert_to_utf8(&buffer, encoding, problem)) &&
+    const char *encoding = error == 0 ? wide_encoding(&buffer) : NULL;
+    if (error == 0 && check_unpacked(&buffer, problem) &&
+        (encoding == NULL || convert_to_utf8(&buffer, encoding, problem)) &&
         unify_line_ends(&buffer, problem))
         return buffer.bytes;
     free(buffer.bytes);
