@@ -5,7 +5,7 @@ man3_dir = get_option('mandir') / 'man3'
 custom_target(
   'hbst.3',
   output: 'hbst.3',
-  command: [make_man, '--page', meson.project_version()],
+  command: [make_man, '--page', meson.project_version(), '--examples', files('../README.md', 'guide.md')],
   capture: true,
   depend_files: '../include/hbst_bytes.h',
   install: true,

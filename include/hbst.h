@@ -7,37 +7,38 @@
  * Any number of threads may call any function on one tree at the same time, hbst_destroy aside.
  * Every uint64_t is a valid key and every bit pattern of void * a valid value.
  *
- * Results: lookups return bool or a count. All else returns 0 or more on success and a negative
- * errno on failure, and a failed call changes nothing unless its entry says otherwise. A result
- * pointer (value, existing, old, entry, found, removed, failed) may be NULL. Given a NULL tree, a
- * lookup finds nothing and other calls return -EINVAL. Ranges include both ends, and are empty
- * where low > high.
+ * Reading: lookups take no lock, so the tree frees nothing that a reader may still have. A read
+ * section, from hbst_read_lock to hbst_read_unlock, keeps alive whatever the thread finds in it,
+ * and blocks no other thread. A grace period lasts until every section that was open at its start
+ * has ended. A reclaimer, which is a thread of the library's, waits for one before it frees
+ * anything. liburcu has several ways to track sections, called flavors. The default needs nothing
+ * of the program. Under the flavor QSBR, a thread counts as reading until it announces a quiescent
+ * state.
  *
- * Progress: a wait-free call ends in a bounded number of its own steps. A thread stopped inside a
- * lock-free call stops no other. There are three exceptions: the allocator, which may take a lock;
- * a thread's first call, which registers it, or a forked child's, which starts a reclaimer; and
- * back-pressure, a bounded delay for a writer that outruns reclamation. There is no delay in a read
- * section, in a callback or under QSBR.
+ * Results: lookups return bool or a count. All other calls return 0 or more on success, and a
+ * negative errno on failure. A failed call changes nothing unless its entry says otherwise. A
+ * result pointer (value, existing, old, entry, found, removed, failed) may be NULL. Given a NULL
+ * tree, a lookup finds nothing and other calls return -EINVAL. Ranges include both ends, and are
+ * empty where low > high. Define HBST_WARN_UNUSED_RESULT before including this header, and the
+ * compiler warns if you drop a result that must be checked.
+ *
+ * Progress: a linearizable call takes effect at one instant between its start and its end. A
+ * wait-free call ends in a bounded number of its own steps. A thread stopped inside a lock-free
+ * call stops no other. There are three exceptions. The allocator may take a lock. A thread's first
+ * call registers it, and a forked child's starts a reclaimer. And a writer that outruns the
+ * reclaimers is delayed for a bounded time, which is called back-pressure; that never happens in a
+ * read section, in a callback or under QSBR.
  *
  * Values: without a release function the tree never looks at a value, and its life is the caller's
- * business. With one, the tree owns what it stores, and releases each successful store once, a
- * grace period after its removal or replacement, or in hbst_destroy. A value that a call returns
- * is then borrowed: hold hbst_read_lock across the call and the use, and never store the value
- * again without taking a new reference.
+ * business. With one, the tree owns what it stores. It calls release once for each successful
+ * store: a grace period after the value is removed or replaced, or in hbst_destroy. A value that a
+ * call returns is then borrowed. Hold hbst_read_lock across the call and the use, and never store
+ * the value again without taking a new reference.
  *
  * Callbacks: release, deferred functions and the allocator may run on any thread, the library's
  * included, and at the same time. release never runs inside an update call, and may update any
  * tree that is not being destroyed. These three must return: none may throw, longjmp or end its
- * thread. They go on running while the process exits, even after its static destructors. To be safe
- * there, stop the writers and call hbst_barrier_all first.
- *
- * Read sections belong to a thread. Never longjmp out of one, or out of a visit, and never move a
- * fiber to another thread while it is in one: the section would stay open, and nothing be released
- * again. To jump or yield in the middle of a walk, use a cursor.
- *
- * The library never aborts, prints, or takes the program's signals. But liburcu aborts if it cannot
- * map memory to register a thread, or if membarrier(2) is forbidden after it was loaded; the manual
- * lists the system calls that a sandbox must allow. No function is async-signal-safe.
+ * thread.
  */
 #ifndef HBST_H
 #define HBST_H
@@ -188,6 +189,11 @@ struct hbst_settings {
 #else
 #define HBST_NULL_ NULL
 #endif
+#if defined(HBST_WARN_UNUSED_RESULT) && defined(__GNUC__)
+#define HBST_CHECKED_ __attribute__((__warn_unused_result__))
+#else
+#define HBST_CHECKED_
+#endif
 
 /** @section Life cycle */
 
@@ -196,13 +202,13 @@ struct hbst_settings {
  * kilobyte; all trees of one RCU flavor share the library's reclaimer thread.
  *
  * Returns: 0. -EINVAL for an unknown shape or key type, key_bits over 64, byte strings with
- * HBST_BINARY or key_bits, an allocator or flavor with a missing function, or a size that is too
- * small, or larger with a non-zero unknown tail. -ENOMEM. -EAGAIN if the reclaimer cannot be
- * started.
+ * HBST_BINARY or key_bits, or an allocator or flavor with a missing function. -EINVAL also if
+ * options->size is too small, or if a field is set that only a newer library has. -ENOMEM. -EAGAIN
+ * if the reclaimer cannot be started.
  *
  * Progress: may block.
  */
-int hbst_create(struct hbst **tree, const struct hbst_options *options);
+int hbst_create(struct hbst **tree, const struct hbst_options *options) HBST_CHECKED_;
 
 /**
  * Frees a tree, which no other thread may be using or go on to use. NULL is fine. Waits a full
@@ -216,7 +222,7 @@ int hbst_create(struct hbst **tree, const struct hbst_options *options);
  *
  * Values: all are released, and all deferred functions have run, when it returns.
  */
-int hbst_destroy(struct hbst *tree);
+int hbst_destroy(struct hbst *tree) HBST_CHECKED_;
 
 /**
  * Frees a tree a grace period later, on a reclaimer thread. It needs no memory, and works in a read
@@ -231,7 +237,7 @@ int hbst_destroy(struct hbst *tree);
  *
  * Values: all are released, after the functions deferred on the tree have run.
  */
-int hbst_destroy_later(struct hbst *tree);
+int hbst_destroy_later(struct hbst *tree) HBST_CHECKED_;
 
 /**
  * Waits a full grace period, then until every value whose removal had returned, in any thread, is
@@ -244,7 +250,7 @@ int hbst_destroy_later(struct hbst *tree);
  *
  * Progress: blocks.
  */
-int hbst_barrier(struct hbst *tree);
+int hbst_barrier(struct hbst *tree) HBST_CHECKED_;
 
 /**
  * A barrier for every flavor, which needs no tree. It also waits for the trees that callbacks give
@@ -254,7 +260,7 @@ int hbst_barrier(struct hbst *tree);
  *
  * Progress: blocks.
  */
-int hbst_barrier_all(void);
+int hbst_barrier_all(void) HBST_CHECKED_;
 
 /**
  * Applies back-pressure now. Under QSBR no update can, so a thread that writes should call this in
@@ -274,7 +280,7 @@ int hbst_keep_pace(struct hbst *tree);
  *
  * Progress: lock-free.
  */
-int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument);
+int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument) HBST_CHECKED_;
 
 /**
  * Opens a read section: no value that the thread can reach is released until it closes. Sections
@@ -299,11 +305,11 @@ void hbst_read_unlock(const struct hbst *tree);
  * tree. NULL restores the defaults.
  *
  * Returns: 0. -EBUSY if a tree exists. -EINVAL for a core that the machine lacks, too many
- * reclaimers, an unknown enum, or a size that hbst_create would refuse.
+ * reclaimers, an unknown enum, a size that is too small, or a field that only a newer library has.
  *
  * Progress: may block.
  */
-int hbst_configure(const struct hbst_settings *settings);
+int hbst_configure(const struct hbst_settings *settings) HBST_CHECKED_;
 
 /**
  * @section One key
@@ -333,7 +339,7 @@ bool hbst_get(const struct hbst *tree, uint64_t key, void **value);
  *
  * Values: the tree takes value on success only. *existing is borrowed.
  */
-int hbst_insert(struct hbst *tree, uint64_t key, void *value, void **existing);
+int hbst_insert(struct hbst *tree, uint64_t key, void *value, void **existing) HBST_CHECKED_;
 
 /**
  * Adds key, or replaces its value. A key that is being replaced is never seen absent.
@@ -346,7 +352,7 @@ int hbst_insert(struct hbst *tree, uint64_t key, void *value, void **existing);
  * Values: the tree takes value on success only, and releases the previous one unless it is the
  * same pointer. *old is borrowed.
  */
-int hbst_put(struct hbst *tree, uint64_t key, void *value, void **old);
+int hbst_put(struct hbst *tree, uint64_t key, void *value, void **old) HBST_CHECKED_;
 
 /**
  * Removes key.
@@ -357,7 +363,7 @@ int hbst_put(struct hbst *tree, uint64_t key, void *value, void **old);
  *
  * Values: the tree releases the value. *old is borrowed.
  */
-int hbst_remove(struct hbst *tree, uint64_t key, void **old);
+int hbst_remove(struct hbst *tree, uint64_t key, void **old) HBST_CHECKED_;
 
 /**
  * Replaces key's value if it is *expected.
@@ -369,7 +375,7 @@ int hbst_remove(struct hbst *tree, uint64_t key, void **old);
  *
  * Values: as for hbst_put. *expected is borrowed.
  */
-int hbst_replace_if(struct hbst *tree, uint64_t key, void **expected, void *value);
+int hbst_replace_if(struct hbst *tree, uint64_t key, void **expected, void *value) HBST_CHECKED_;
 
 /**
  * Removes key if its value is *expected.
@@ -380,7 +386,7 @@ int hbst_replace_if(struct hbst *tree, uint64_t key, void **expected, void *valu
  *
  * Values: the tree releases the value. *expected is borrowed.
  */
-int hbst_remove_if(struct hbst *tree, uint64_t key, void **expected);
+int hbst_remove_if(struct hbst *tree, uint64_t key, void **expected) HBST_CHECKED_;
 
 /**
  * Looks up count keys, overlapping their cache misses. Each lookup is linearizable on its own.
@@ -508,8 +514,8 @@ size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high);
  *
  * Values: the tree releases the value. To keep popped values, leave release unset.
  */
-int hbst_pop_first(struct hbst *tree, uint64_t limit, struct hbst_entry *entry);
-int hbst_pop_last(struct hbst *tree, uint64_t limit, struct hbst_entry *entry);
+int hbst_pop_first(struct hbst *tree, uint64_t limit, struct hbst_entry *entry) HBST_CHECKED_;
+int hbst_pop_last(struct hbst *tree, uint64_t limit, struct hbst_entry *entry) HBST_CHECKED_;
 
 /** @section Many keys */
 
@@ -523,7 +529,7 @@ int hbst_pop_last(struct hbst *tree, uint64_t limit, struct hbst_entry *entry);
  *
  * Values: the tree takes all of them, or on failure none.
  */
-int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count);
+int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count) HBST_CHECKED_;
 
 /**
  * Removes the keys from low to high one by one, not atomically, and stores how many in *removed.
@@ -534,7 +540,8 @@ int hbst_load(struct hbst *tree, const struct hbst_entry *entries, size_t count)
  *
  * Values: the tree releases them.
  */
-int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high, size_t *removed);
+int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high,
+                      size_t *removed) HBST_CHECKED_;
 
 /**
  * Drops all tombstones and slack, beside readers and writers, and moves scattered nodes together so
@@ -573,7 +580,7 @@ int hbst_compact(struct hbst *tree);
  * Progress: lock-free. It finishes any commit that is in flight. Back-pressure applies as to an
  * update, so that closed snapshots cannot pile up.
  */
-int hbst_snapshot(struct hbst *tree, const struct hbst **snapshot);
+int hbst_snapshot(struct hbst *tree, const struct hbst **snapshot) HBST_CHECKED_;
 
 /**
  * Closes a snapshot, in any order, even in a read section. It cannot fail. NULL is fine.
@@ -625,14 +632,15 @@ struct hbst_step {
  * key to put is wider than key_bits. -EAGAIN if a condition fails, and never for mere contention,
  * with the index of a step that failed in *failed, and that step's found and old set. -ENOMEM.
  *
- * Progress: lock-free. A tree takes one commit at a time, but any thread that it stands in the way
- * of can finish it. Updates of other keys go on beside it, and no single update can undo it.
+ * Progress: lock-free. A tree takes one commit at a time, but a thread that would have to wait
+ * for one finishes it instead. Updates of other keys go on beside it, and none can undo it.
  *
  * Values: the tree takes those that it puts, on success only. One that the commit takes out and
  * stores again has moved: taken out t times and stored s times, it is released t - s times, or not
  * at all. Each old is borrowed.
  */
-int hbst_commit(struct hbst *tree, struct hbst_step *steps, size_t count, size_t *failed);
+int hbst_commit(struct hbst *tree, struct hbst_step *steps, size_t count,
+                size_t *failed) HBST_CHECKED_;
 
 /** @section Inspection */
 
@@ -658,8 +666,8 @@ size_t hbst_count(const struct hbst *tree);
 int hbst_depth(const struct hbst *tree, uint64_t key);
 
 /**
- * Fills *stats by walking the whole tree in one read section. The figures are exact at rest. A tail
- * of *stats that this version does not know is zeroed.
+ * Fills *stats by walking the whole tree in one read section. The figures are exact while no update
+ * is in flight. Fields that only a newer library has are set to 0.
  *
  * Returns: 0. -EINVAL if stats is NULL or its size is too small. -ENOMEM, only for a tree of byte
  * strings that is over 65 nodes high.
@@ -685,7 +693,7 @@ int hbst_get_usage(const struct hbst *tree, struct hbst_usage *usage);
  *
  * Progress: lock-free.
  */
-int hbst_verify(const struct hbst *tree);
+int hbst_verify(const struct hbst *tree) HBST_CHECKED_;
 
 /**
  * Draws the tree for Graphviz, each node with its hidden interval, and flushes out.
@@ -694,7 +702,7 @@ int hbst_verify(const struct hbst *tree);
  *
  * Progress: holds a read section while it writes to out.
  */
-int hbst_write_dot(const struct hbst *tree, FILE *out);
+int hbst_write_dot(const struct hbst *tree, FILE *out) HBST_CHECKED_;
 
 /**
  * Names the library's version.
@@ -775,6 +783,29 @@ static inline double hbst_key_to_double(uint64_t key)
 void hbst_before_fork(void);
 void hbst_after_fork_parent(void);
 void hbst_after_fork_child(void);
+
+/**
+ * @section Caveats
+ *
+ * Nothing is freed while any thread stays in a read section, in any tree of that flavor. Do not
+ * wait for a disk, a client or a long-held lock in one. hbst_get_usage shows a stalled reader.
+ *
+ * Read sections belong to a thread. Never longjmp out of one, or out of a visit, and never move a
+ * fiber to another thread while it is in one: the section would stay open, and nothing be released
+ * again. To jump or yield in the middle of a walk, use a cursor.
+ *
+ * hbst_put returns 1 when it replaces a value, so test results with < 0.
+ *
+ * Callbacks go on running while the process exits, even after its static destructors. To be safe
+ * there, stop the writers and call hbst_barrier_all first.
+ *
+ * The library never aborts, prints, or takes the program's signals. But liburcu aborts if it cannot
+ * map memory to register a thread, or if membarrier(2) is forbidden after it was loaded; the manual
+ * lists the system calls that a sandbox must allow. No function is async-signal-safe.
+ *
+ * Under ThreadSanitizer, link a build of the library that was made with it too, or it will report
+ * races in correct programs.
+ */
 
 #ifdef __cplusplus
 }

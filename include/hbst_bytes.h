@@ -28,14 +28,16 @@ bool hbst_bytes_get(const struct hbst *tree, const void *key, size_t size, void 
 
 /** As hbst_insert, hbst_put and hbst_remove. */
 int hbst_bytes_insert(struct hbst *tree, const void *key, size_t size, void *value,
-                      void **existing);
-int hbst_bytes_put(struct hbst *tree, const void *key, size_t size, void *value, void **old);
-int hbst_bytes_remove(struct hbst *tree, const void *key, size_t size, void **old);
+                      void **existing) HBST_CHECKED_;
+int hbst_bytes_put(struct hbst *tree, const void *key, size_t size, void *value,
+                   void **old) HBST_CHECKED_;
+int hbst_bytes_remove(struct hbst *tree, const void *key, size_t size, void **old) HBST_CHECKED_;
 
 /** As hbst_replace_if and hbst_remove_if. */
 int hbst_bytes_replace_if(struct hbst *tree, const void *key, size_t size, void **expected,
-                          void *value);
-int hbst_bytes_remove_if(struct hbst *tree, const void *key, size_t size, void **expected);
+                          void *value) HBST_CHECKED_;
+int hbst_bytes_remove_if(struct hbst *tree, const void *key, size_t size,
+                         void **expected) HBST_CHECKED_;
 
 /** As hbst_get_many, for the count keys that start at keys[i] and have sizes[i] bytes. */
 size_t hbst_bytes_get_many(const struct hbst *tree, const void *const *keys, const size_t *sizes,
@@ -49,7 +51,8 @@ struct hbst_bytes_item {
 };
 
 /** As hbst_load. It also returns -EINVAL if an item has a NULL key and a size. */
-int hbst_bytes_load(struct hbst *tree, const struct hbst_bytes_item *items, size_t count);
+int hbst_bytes_load(struct hbst *tree, const struct hbst_bytes_item *items,
+                    size_t count) HBST_CHECKED_;
 
 /** As struct hbst_step. */
 struct hbst_bytes_step {
@@ -64,7 +67,7 @@ struct hbst_bytes_step {
 
 /** As hbst_commit. It also returns -EINVAL if a step has a NULL key and a size. */
 int hbst_bytes_commit(struct hbst *tree, struct hbst_bytes_step *steps, size_t count,
-                      size_t *failed);
+                      size_t *failed) HBST_CHECKED_;
 
 /** @section Byte-string keys in order */
 
@@ -131,9 +134,9 @@ bool hbst_bytes_longest_prefix(const struct hbst *tree, const void *key, size_t 
  * nothing. With a NULL entry->key, a key of any size is popped.
  */
 int hbst_bytes_pop_first(struct hbst *tree, const struct hbst_bytes_range *range,
-                         struct hbst_bytes_entry *entry);
+                         struct hbst_bytes_entry *entry) HBST_CHECKED_;
 int hbst_bytes_pop_last(struct hbst *tree, const struct hbst_bytes_range *range,
-                        struct hbst_bytes_entry *entry);
+                        struct hbst_bytes_entry *entry) HBST_CHECKED_;
 
 /** As hbst_visit_fn. key is valid until it returns, and is not followed by a zero byte. */
 typedef int hbst_bytes_visit_fn(const void *key, size_t size, void *value, void *context);
@@ -149,7 +152,7 @@ size_t hbst_bytes_count_range(const struct hbst *tree, const struct hbst_bytes_r
 
 /** As hbst_remove_range. */
 int hbst_bytes_remove_range(struct hbst *tree, const struct hbst_bytes_range *range,
-                            size_t *removed);
+                            size_t *removed) HBST_CHECKED_;
 
 /**
  * @section Composite keys
