@@ -8,9 +8,16 @@
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
-#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
+
+#ifndef __SANITIZE_ADDRESS__
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLLED_FOR(...) _Pragma("GCC unroll 16") for (__VA_ARGS__)
+#else
+/* gcc would take minutes to instrument all the copies. */
+#define ALWAYS_INLINE inline
+#define UNROLLED_FOR(...) for (__VA_ARGS__)
+#endif
 
 /* Keeps two loads from becoming one, which would stall behind the two stores that it reads. */
 #define LOAD_APART(variable) __asm__("" : "+r"(variable))
