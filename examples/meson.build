@@ -18,7 +18,7 @@ microhttpd_dep = dependency(
 )
 
 # Without zlib, a gzipped file of ranges must be unpacked first.
-zlib_dep = dependency('zlib', required: false, include_type: 'system')
+zlib_dep = dependency('zlib', method: 'pkg-config', required: false, include_type: 'system')
 gzip_dep = declare_dependency(
   dependencies: zlib_dep,
   compile_args: zlib_dep.found() ? ['-DHAVE_ZLIB'] : [],

@@ -63,7 +63,8 @@ bool split_line(char *line, char separator, struct cells *cells, struct problem 
     for (size_t i = 0; line != NULL; i++) {
         const char *cell = cut_cell(&line, separator);
         if (cell == NULL)
-            return refuse(problem, "the quotes in column %zu do not match; a cell cannot span lines", i + 1);
+            return refuse(problem,
+                          "the quotes in column %zu do not match; a cell cannot span lines", i + 1);
         if (*cell != '\0')
             cells->count = i + 1;
         if (cells->count > CELLS_MAX)
