@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 
-/* The benchmark's command line. docs/performance.md has the method. */
+/* The benchmark's command line. docs/benchmarks.md has the method. */
 #include "key_file.h"
 #include "stages.h"
 #include "string_file.h"
@@ -14,6 +14,7 @@ static const char usage[] =
     "\n"
     "Modes, which add up:\n"
     "  quick    a little of everything (the default)\n"
+    "  page     every figure of docs/performance.md, on key sets that it makes\n"
     "  targets  the comparisons that have a target, at 4M and 10M keys, and the worst keys\n"
     "  life     traversal, draining, a sliding window and shrinking\n"
     "  full     all peers and workloads, from 1K to 10M keys and from 1 to 64 threads\n"

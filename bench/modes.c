@@ -31,6 +31,22 @@ static const struct selection quick[] = {
     {0},
 };
 
+/* All that docs/performance.md and docs/paper.md show. */
+static const struct selection page[] = {
+    {"insert,memory,get", LEADERS ",tbb,lfht,ck_ht", FAIR, "4M", "1"},
+    {"get_many", "hbst", FAIR, "4M", "1"},
+    {"floor,scan,pop,insert_rising", "hbst,btree", FAIR, "4M", "1"},
+    {"get,ycsb_a", "hbst,tbb,btree,lfht,ck_ht", "random", "4M", "1,2,64"},
+    {"insert,memory,get", STRING_INDEXES, "files", "1M", "1"},
+    {"floor,scan", "hbst_bytes,btree_string", "files", "1M", "1"},
+    {"overlays", "hbst", "random", "40K,4M", "1"},
+    {"transfer", "hbst,btree", "random", "4M", "1,2"},
+    {"audit", "hbst,btree", "random", "4M", "1"},
+    {"insert,get,floor,scan_after_puts", "hbst", "random,tied", "400K", "1"},
+    {"insert,get,insert_rising,get_rising,traverse", PAPER, "random", "10K,1M", "1"},
+    {0},
+};
+
 static const struct selection targets[] = {
     {"insert", "hbst,btree,tbb", FAIR, "4M,10M", "1"},
     {"memory,get,get_many", LEADERS ",released,tbb,lfht,binary,rbtree", FAIR, "4M,10M", "1"},
@@ -98,7 +114,7 @@ const struct mode *mode_named(const char *name)
         {"life", {0.05, 5}, life},     {"full", {0.05, 7}, full},
         {"huge", {0.1, 11}, huge},     {"smoke", {1e-4, 2}, smoke},
         {"heap", {0.05, 11}, heap},    {"strings", {0.05, 7}, strings},
-        {"atomic", {0.2, 11}, atomic},
+        {"atomic", {0.2, 11}, atomic}, {"page", {0.08, 7}, page},
     };
     for (size_t i = 0; i < COUNT_OF(modes); i++)
         if (strcmp(modes[i].name, name) == 0)

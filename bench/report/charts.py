@@ -93,7 +93,7 @@ def lookups(results):
     sizes = {
         keys: size
         for keys, size in results.key_sets(workload="get", peer="hbst")
-        if size <= 10_000_000
+        if size <= 10_000_000 and keys != "tied"
     }
     cases = [Case("get", keys, size) for keys, size in sizes.items()][:4]
     if not cases:
@@ -136,24 +136,6 @@ def lookups(results):
     return chart
 
 
-def sizes(results):
-    ticks = results.values("size", workload="get", keys="random")
-    if len(ticks) < 2:
-        return None
-    chart, all_axes = panels(2, "Nanoseconds per operation on random keys (less is better)", 3.8)
-    for axes, workload in zip(all_axes, ("get", "insert")):
-        draw_lines(
-            axes,
-            INDEXES,
-            lambda peer: [(n, results.get(Case(workload, "random", n, peer))) for n in ticks],
-        )
-        axes.set_title(workload)
-        logarithmic(axes)
-        count_axis(axes, [tick for tick in ticks if str(tick).strip("0") == "1"] or ticks, "keys")
-    add_legend(all_axes)
-    return chart
-
-
 def threads(results):
     all_series = list(tables.scaling_cases(results))
     if not all_series:
@@ -171,42 +153,5 @@ def threads(results):
         axes.set_title(series[0].workload)
         logarithmic(axes)
         count_axis(axes, [case.threads for case in series], "threads")
-    add_legend(all_axes)
-    return chart
-
-
-def life(results):
-    drain, window = (results.best_covered(workload=workload) for workload in ("drain", "window"))
-    ticks = results.values("size", workload="traverse", keys="random")
-    if not (drain and window and ticks):
-        return None
-    chart, all_axes = panels(4, "Costs that must stay level", 2.8)
-    draw_lines(
-        all_axes[0],
-        SHAPES,
-        lambda peer: [(n, results.get(Case("traverse", "random", n, peer))) for n in ticks],
-    )
-    all_axes[0].set_title("traversal, ns per key")
-    count_axis(all_axes[0], ticks, "keys")
-    for axes, (case, name, unit, title, label) in zip(
-        all_axes[1:],
-        (
-            (Case("drain", *drain), "ns", 1, "pop, ns", "keys"),
-            (Case("window", *window), "ns", 1, "window, ns per step", "steps"),
-            (Case("window", *window), "resident", 1e6, "window, MB resident", "steps"),
-        ),
-    ):
-        peers = [peer for peer in SHAPES if results.get(case._replace(peer=peer))]
-        draw_lines(
-            axes,
-            peers,
-            lambda peer: [
-                (int(tenth), results.get(case._replace(peer=peer), f"{name}_{tenth}") / unit)
-                for tenth in tables.TENTHS
-            ],
-        )
-        axes.set(title=title, xlabel=f"tenth of {count(case.size)} {label}", xticks=range(2, 11, 2))
-    for axes in all_axes:
-        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     add_legend(all_axes)
     return chart

@@ -1,19 +1,18 @@
-"""Rewrites the marked sections of performance.md, and draws their charts."""
+"""Rewrites the marked sections of the manual, and draws their charts."""
 
 import re
 
-from . import tables, targets
-from .results import GENERATED, ReportError
+from . import manual
+from .results import ReportError
 
 SECTION = re.compile(r"(<!-- report:(\w+) -->\n).*?(<!-- /report -->)", re.DOTALL)
-TARGET_SIZES = (4_000_000, 10_000_000)
+PAGES = ["performance.md", "paper.md", "benchmarks.md"]
 
 
 def markdown(table):
     if not table:
         return ""
-    worded = table[0][0] == "peer"
-    rule = ["---"] + ["---" if worded else "--:"] * (len(table[0]) - 1)
+    rule = ["---"] + ["--:"] * (len(table[0]) - 1)
     return "\n".join("| " + " | ".join(row) + " |" for row in [table[0], rule] + table[1:])
 
 
@@ -24,7 +23,7 @@ def machine(results):
         caches = ", ".join(
             f"L{cache['level']} {cache['size'] / 2**20:g} MiB"
             for cache in context["caches"]
-            if cache["level"] > 1
+            if cache["level"] == 3
         )
         return (
             f"{context['processor']} at {context['mhz_per_cpu']} MHz, {context['num_cpus']} cores "
@@ -32,22 +31,7 @@ def machine(results):
             f"huge pages `{mode[1] if mode else 'unknown'}`, {context['compiler']}, hbst {context['hbst']}."
         )
 
-    commands = "".join(f"{context['command']}\n" for context in results.contexts)
-    return "\n\n".join([f"```sh\n{commands}```", *dict.fromkeys(map(describe, results.contexts))])
-
-
-def target_table(results):
-    key_sets = [
-        (keys, size)
-        for keys, size in results.key_sets()
-        if keys not in GENERATED or size in TARGET_SIZES
-    ]
-    return tables.tidy(targets.rows(results, key_sets, "**{} ✗**"))
-
-
-def string_table(results):
-    key_sets = results.key_sets(peer="hbst_bytes")
-    return tables.tidy(targets.rows(results, key_sets, "**{} ✗**", targets.STRING_TARGETS))
+    return "\n\n".join(dict.fromkeys(map(describe, results.contexts)))
 
 
 def update(results, docs):
@@ -64,43 +48,20 @@ def update(results, docs):
         drawn.savefig(docs / "charts" / f"{draw.__name__}.svg", metadata={"Date": None})
         return f"![{description}](charts/{draw.__name__}.svg)"
 
-    def table(make):
-        return markdown(make(results))
-
-    path = docs / "performance.md"
-    text = path.read_text(encoding="utf-8")
-    sections = {
-        "headline": [chart(charts.lookups, "Lookups a second, by index and key set")],
-        "machine": [machine(results)],
-        "targets": [table(target_table)],
-        "strings": [table(string_table)],
-        "defeats": [table(tables.defeats)],
-        "lookups": [chart(charts.sizes, "Time per get and insert, by size"), table(tables.lookups)],
-        "operations": [table(tables.operations)],
-        "ycsb": [table(tables.ycsb)],
-        "threads": [chart(charts.threads, "Throughput, by threads"), table(tables.threads)],
-        "latency": [table(tables.latency)],
-        "memory": [table(tables.memory)],
-        "paper": [table(tables.paper)],
-        "life": [
-            chart(charts.life, "Level costs"),
-            table(tables.traversal),
-            table(tables.by_tenth),
-        ],
-        "heaps": [table(tables.heaps)],
-        "overlays": [table(tables.overlays)],
-        "bank": [table(tables.bank)],
-        "tied": [table(tables.tied)],
-        "shrinking": [table(tables.shrinking)],
-    }
+    sections = {name: markdown(make(results)) for name, make in manual.TABLES.items()}
+    sections["headline"] = chart(charts.lookups, "Lookups a second, by index and key set")
+    sections["scaling"] = chart(charts.threads, "Throughput, by threads")
+    sections["machine"] = machine(results)
 
     def replace(match):
         opening, name, closing = match.groups()
         if name not in sections:
-            raise ReportError(f"{path} has a marker for an unknown section, {name}")
-        if body := "\n\n".join(filter(None, sections[name])):
-            return f"{opening}\n{body}\n\n{closing}"
+            raise ReportError(f"the manual has a marker for an unknown section, {name}")
+        if sections[name]:
+            return f"{opening}\n{sections[name]}\n\n{closing}"
         print(f"No results for the {name} section; it stays as it was.")
         return match[0]
 
-    path.write_text(SECTION.sub(replace, text), encoding="utf-8")
+    for path in (docs / name for name in PAGES):
+        if path.name == PAGES[0] or path.exists():
+            path.write_text(SECTION.sub(replace, path.read_text("utf-8")), encoding="utf-8")

@@ -2,9 +2,7 @@
 
 from .results import HEAPS, INDEXES, PEERS, SHAPES, Case, count, figure, key_set_name
 
-OPERATIONS = ["get", "get_many", "floor", "scan", "insert", "insert_rising", "load", "churn", "pop"]
-YCSB = [f"ycsb_{letter}{skew}" for letter in "abcdef" for skew in ("", "_zipf")]
-PAPER = ["insert", "get", "insert_rising", "get_rising"]
+PAPER = ["insert", "get", "insert_rising", "get_rising", "traverse"]
 TENTHS = [f"{tenth:02}" for tenth in range(1, 11)]
 
 
@@ -36,29 +34,6 @@ def throughput(results):
     return lambda case: results.get(case) and 1e3 / results.get(case)
 
 
-def lookups(results):
-    return by_peer("ns per get", over_key_sets(results, "get"), results.get)
-
-
-def operations(results):
-    key_set = results.best_covered(workload="floor") or results.best_covered(workload="get")
-    if not key_set:
-        return []
-    cases = [(workload, Case(workload, *key_set)) for workload in OPERATIONS]
-    return by_peer(f"ns, {key_set_name(*key_set)}", cases, results.get)
-
-
-def ycsb(results):
-    key_set = results.best_covered(workload="ycsb_b_zipf")
-    if not key_set:
-        return []
-    threads = results.values("threads", workload="ycsb_b_zipf", keys=key_set[0], size=key_set[1])[
-        -1
-    ]
-    cases = [(workload, Case(workload, *key_set, threads=threads)) for workload in YCSB]
-    return by_peer(f"M/s, {key_set_name(*key_set)}, {threads} threads", cases, throughput(results))
-
-
 def scaling_cases(results):
     """For each workload that was run on several thread counts, a case for each count."""
     key_set = results.best_covered(workload="ycsb_a")
@@ -66,16 +41,6 @@ def scaling_cases(results):
         counts = results.values("threads", workload=workload, keys=key_set[0], size=key_set[1])
         if len(counts) > 1:
             yield [Case(workload, *key_set, threads=threads) for threads in counts]
-
-
-def threads(results):
-    cases = [case for series in scaling_cases(results) for case in series]
-    if not cases:
-        return []
-    shared = results.values("peer", threads=cases[-1].threads)
-    labelled = [(f"{case.workload} on {case.threads}", case) for case in cases]
-    corner = f"M/s, {key_set_name(cases[0].keys, cases[0].size)}"
-    return by_peer(corner, labelled, throughput(results), shared)
 
 
 def latency(results):
@@ -112,10 +77,6 @@ def paper(results):
         for workload in PAPER
     ]
     return by_peer("ns", cases, results.get, ["binary", "rbtree", "bst"])
-
-
-def traversal(results):
-    return by_peer("ns per key", over_key_sets(results, "traverse"), results.get)
 
 
 def by_tenth(results):
@@ -208,29 +169,4 @@ def bank(results):
     ]:
         cases = [Case(workload, *key_set, peer, threads) for peer in peers]
         table.append([label] + [figure(results.get(case, name)) for case in cases])
-    return tidy(table)
-
-
-def tied(results):
-    """What the worst keys cost, beside random ones of the same number."""
-    size = max(results.values("size", keys="tied"), default=None)
-    columns = [(keys, peer) for peer in ("hbst", "btree") for keys in ("random", "tied")]
-    table = [[f"ns, {count(size or 0)} keys"] + [f"{PEERS[p]}: {keys}" for keys, p in columns]]
-    for workload in results.values("workload", keys="tied"):
-        times = [results.get(Case(workload, keys, size, peer)) for keys, peer in columns]
-        table.append([workload, *map(figure, times)])
-    return tidy(table)
-
-
-def defeats(results):
-    """For each peer, the workloads on which it is ever faster than the wide shape."""
-    table = [["peer", "workload (comparisons that it wins, and its greatest lead)"]]
-    for peer in (peer for peer in INDEXES if peer not in SHAPES):
-        found = []
-        for workload in results.values("workload", peer=peer):
-            cases = results.cases(workload=workload, peer=peer) if workload != "memory" else []
-            leads = list(filter(None, (results.speedup(c, c._replace(peer="hbst")) for c in cases)))
-            if wins := sum(lead > 1 for lead in leads):
-                found.append(f"{workload} ({wins} of {len(leads)}, {figure(max(leads))}×)")
-        table.append([PEERS[peer], ", ".join(found)])
     return tidy(table)

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from . import tables, targets
+from . import manual, tables, targets
 from .results import STRING_PEERS, Case, figure, key_set_name
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -46,6 +46,7 @@ def summary(results):
     lines = [comparison(results, stage) for stage in stages]
     heading = "ns per operation (how many times as fast hbst is)"
     found = [
+        tables.latency(results),
         tables.memory(results),
         tables.by_tenth(results),
         tables.shrinking(results),
@@ -55,5 +56,7 @@ def summary(results):
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}")),
         tables.tidy(targets.rows(results, results.key_sets(), "MISS {}", targets.STRING_TARGETS)),
     ]
+    if "page" in results.contexts[-1].get("command", "").split():
+        found, lines = [make(results) for make in manual.TABLES.values()], []
     parts = ["\n".join([heading] + lines)] if lines else []
     return "\n\n".join(parts + [aligned(table) for table in found if table])
