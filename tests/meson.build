@@ -40,6 +40,17 @@ foreach flavor : ['memb', 'mb', 'qsbr']
   flavor_deps += dependency('liburcu-' + flavor, include_type: 'system')
 endforeach
 
+# Made when configuring, so that the lint finds them too.
+snippets = [find_program('python3', native: true), files('../scripts/snippets')]
+foreach language : ['c', 'cpp']
+  configure_file(
+    input: ['../docs/guide.md', '../docs/porting.md'],
+    output: 'snippets_@0@.h'.format(language),
+    command: [snippets, language, '@INPUT@'],
+    capture: true,
+  )
+endforeach
+
 unit_tests = {}
 foreach name : [
   'allocation',
@@ -55,6 +66,7 @@ foreach name : [
   'hostile_strings',
   'inspection',
   'limit',
+  'manual',
   'many_keys',
   'memory',
   'model',

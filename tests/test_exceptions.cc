@@ -5,6 +5,9 @@
 #include <hbst.h>
 #include <initializer_list>
 #include <stdexcept>
+#include <string>
+
+#include "snippets_cpp.h"
 
 static int throw_out(uint64_t, void *, void *)
 {
@@ -27,6 +30,15 @@ static void throw_from_a_visit_in_a_visit(struct hbst *tree)
     hbst_for_each(tree, 0, UINT64_MAX, walk_again, tree);
 }
 
+/* The guard of docs/porting.md, which is left first by returning. */
+static void throw_past_the_guard(struct hbst *tree)
+{
+    static std::string name = "two";
+    if (hbst_insert(tree, 2, &name, nullptr) != 0 || name_of(tree, 2) != name)
+        return;
+    name_of(tree, 3);
+}
+
 static bool survives(enum hbst_shape shape, void (*throw_through)(struct hbst *))
 {
     struct hbst_options options = HBST_OPTIONS_INIT;
@@ -36,7 +48,7 @@ static bool survives(enum hbst_shape shape, void (*throw_through)(struct hbst *)
         return false;
     try {
         throw_through(tree);
-    } catch (const std::runtime_error &) {
+    } catch (const std::exception &) {
         return hbst_destroy(tree) == 0;
     }
     return false;
@@ -46,10 +58,11 @@ int main()
 {
     int number = 0, failures = 0;
     for (const auto shape : {HBST_WIDE, HBST_BINARY}) {
-        for (const auto scenario : {throw_from_a_visit, throw_from_a_visit_in_a_visit}) {
+        for (const auto scenario :
+             {throw_from_a_visit, throw_from_a_visit_in_a_visit, throw_past_the_guard}) {
             const bool is_ok = survives(shape, scenario);
             failures += is_ok ? 0 : 1;
-            std::printf("%s %d - an exception closes the walk's section\n", is_ok ? "ok" : "not ok",
+            std::printf("%s %d - an exception closes the read section\n", is_ok ? "ok" : "not ok",
                         ++number);
         }
     }
