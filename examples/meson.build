@@ -30,6 +30,7 @@ ranges_dep = declare_dependency(
   link_with: static_library(
     'ranges',
     'ranges/file/cells.c',
+    'ranges/file/doubts.c',
     'ranges/file/layout.c',
     'ranges/file/notation.c',
     'ranges/file/range_file.c',

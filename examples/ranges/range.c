@@ -3,6 +3,7 @@
 #include "range.h"
 
 #include <arpa/inet.h>
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -103,6 +104,20 @@ static bool parse_ipv6(const char *text, struct address *address, struct problem
     return true;
 }
 
+static const char *advice_on(const char *text)
+{
+    if (*text == '#' || strstr(text, "E+") != NULL || strstr(text, "0000000000") != NULL)
+        return "a spreadsheet may have spoiled it, so use the file as it was before";
+    const char *zero = *text == '0' && isdigit((uint8_t)text[1]) ? text : NULL;
+    for (const char *dot = text; zero == NULL && (dot = strchr(dot, '.')) != NULL; dot++)
+        zero = dot[1] == '0' && isdigit((uint8_t)dot[2]) ? dot : NULL;
+    if (zero != NULL)
+        return "drop the leading zeros, which some programs read as octal";
+    if (*text != '-' && strchr(text, '-') != NULL && strchr(text, '.') != NULL)
+        return "give the two ends of a range a column each";
+    return "write it like 192.0.2.1 or 3221225985";
+}
+
 bool parse_address(const char *text, struct address *address, struct problem *problem)
 {
     if (strchr(text, ':') != NULL)
@@ -112,8 +127,7 @@ bool parse_address(const char *text, struct address *address, struct problem *pr
     if (inet_pton(AF_INET, text, &dotted) == 1)
         number = ntohl(dotted.s_addr);
     else if (!parse_number(text, 0, UINT32_MAX, &number))
-        return refuse(
-            problem, "'%.64s' is not an IPv4 address; write it like 192.0.2.1 or 3221225985", text);
+        return refuse(problem, "'%.64s' is not an IPv4 address; %s", text, advice_on(text));
     *address = (struct address){IPV4, number};
     return true;
 }

@@ -65,6 +65,7 @@ bool split_line(char *line, char separator, struct cells *cells, struct problem 
         if (cell == NULL)
             return refuse(problem,
                           "the quotes in column %zu do not match; a cell cannot span lines", i + 1);
+        cells->padded_count = i + 1;
         if (*cell != '\0')
             cells->count = i + 1;
         if (cells->count > CELLS_MAX)

@@ -11,6 +11,7 @@ enum { CELLS_MAX = 64 };
 struct cells {
     const char *text[CELLS_MAX]; /* without quotes and outer blanks */
     size_t count;                /* without the empty ones at the end */
+    size_t padded_count;         /* with them */
     char separator;
 };
 

@@ -2,14 +2,17 @@
 
 #include "layout.h"
 
+#include "doubts.h"
+
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
 /* Each between spaces, with our own name first. "Size" and "length" could mean a prefix's. */
 static const char *const names[ROLES] = {
-    [LOW] = " low start from first begin min lower début debut von anfang desde inicio ",
-    [HIGH] = " high end to last stop finish max upper fin bis ende hasta ",
+    [LOW] =
+        " low start from networkstart first begin min lower début debut von anfang desde inicio ",
+    [HIGH] = " high end to networklast last stop finish max upper fin bis ende hasta ",
     [COUNT] = " count ",
     [NETWORK] = " network cidr prefix subnet ",
     [LABEL] = " label ",
@@ -20,8 +23,8 @@ enum { NAME_MAX_SIZE = 64 };
 /* What is left of "IP_From" or "firstAddress" is " from " or " first ". */
 static void essence_of(const char *name, char essence[NAME_MAX_SIZE + 2])
 {
-    static const char *const fillers[] = {"ipv4",  "ipv6",   "ip",  "address", "addr",
-                                          "range", "number", "num", "decimal", "int"};
+    static const char *const fillers[] = {"ipv4",   "ipv6", "ip",      "address", "addr", "range",
+                                          "number", "num",  "decimal", "integer", "int"};
     char letters[NAME_MAX_SIZE];
     size_t size = 0;
     for (; *name != '\0' && size + 1 < sizeof letters; name++)
@@ -67,14 +70,6 @@ bool names_bounds(const struct cells *heading)
 bool names_address_first(const struct cells *heading)
 {
     return ((columns_named(heading, LOW) | columns_named(heading, NETWORK)) & 1) != 0;
-}
-
-/* With dots or colons, and so not a count or an AS number. */
-static bool is_punctuated_address(const char *cell)
-{
-    struct address address;
-    struct problem ignored;
-    return strpbrk(cell, ".:") != NULL && parse_address(cell, &address, &ignored);
 }
 
 /* Even a mistyped one, or one among words. */
@@ -143,87 +138,49 @@ static bool read_header(const struct cells *heading, struct layout *layout, stru
     if (!take_column(layout, heading, LABEL, problem))
         return false;
     layout->label_columns = (uint64_t)1 << layout->column[LABEL];
+    layout->has_our_names = strcasecmp(cell_at(heading, layout->column[LOW]), "low") == 0 &&
+                            strcasecmp(cell_at(heading, layout->column[HIGH]), "high") == 0;
     return true;
 }
 
-/* Under names that say nothing, a number could be anything, and only an address speaks for itself.
- */
+/* Unknown columns could be anything: an address and its gateway, say, or a start and a count. */
 static bool check_unknown_header(const struct cells *heading, const struct cells *first,
                                  struct problem *problem)
 {
+    const char *const names_low = cell_at(heading, 0), *const names_high = cell_at(heading, 1);
+    if (*names_low == '\0' || strcmp(names_low, names_high) == 0 ||
+        strchr(names_low, '.') != strrchr(names_low, '.'))
+        return refuse(problem, "this is neither a range nor a header; start a title with #");
     const bool is_rearranged = columns_named(heading, LOW) > 1 << LOW ||
                                (columns_named(heading, HIGH) & ~(uint64_t)(1 << HIGH)) != 0;
-    const char *const start = cell_at(first, 0);
-    if (!is_rearranged &&
-        (strchr(start, '/') != NULL ||
-         (is_punctuated_address(start) && is_punctuated_address(cell_at(first, 1)))))
+    if (!is_rearranged && starts_with_a_block(first))
         return true;
-    const size_t unknown = columns_named(heading, LOW) == 1 << LOW ? 1 : 0;
+    const bool knows_low = columns_named(heading, LOW) == 1 << LOW;
     return refuse(problem,
                   "the header does not say which columns are the addresses: '%.64s' is not a known "
-                  "name for the %s one; " NAME_THEM ", or start a title with #",
-                  cell_at(heading, unknown), unknown == 0 ? "first" : "last");
-}
-
-/* As in "AU,1,2" or "64500,192.0.2.0,192.0.2.255". */
-static bool has_bounds_second(const struct cells *row)
-{
-    enum { LEAST_REAL_ADDRESS = 1 << 24 };
-    const char *const start = cell_at(row, 0);
-    struct range range = {0};
-    struct problem ignored;
-    uint32_t number;
-    if (strpbrk(start, ".:#") != NULL ||
-        !parse_bounds(cell_at(row, 1), cell_at(row, 2), &range, &ignored))
-        return false;
-    return !isdigit((uint8_t)*start) || is_punctuated_address(cell_at(row, 2)) ||
-           (parse_number(start, 0, LEAST_REAL_ADDRESS - 1, &number) &&
-            range.low >= LEAST_REAL_ADDRESS);
-}
-
-static bool has_netmask(const struct cells *row)
-{
-    struct range range = {0};
-    struct problem ignored;
-    if (strncmp(cell_at(row, 1), "255.", 4) != 0 ||
-        !parse_bounds(cell_at(row, 0), cell_at(row, 1), &range, &ignored))
-        return false;
-    const uint32_t hosts = ~(uint32_t)range.high;
-    return hosts != 0 && (hosts & (hosts + 1)) == 0 && (range.low & hosts) == 0;
-}
-
-/* Looks for signs that the first two columns are not the bounds that they would be taken for. */
-static bool check_unnamed_row(const struct cells *row, struct problem *problem)
-{
-    if (has_bounds_second(row))
-        return refuse(problem,
-                      "the addresses seem to come after '%.64s'; put them first, or " NAME_THEM,
-                      cell_at(row, 0));
-    if (has_netmask(row))
-        return refuse(problem,
-                      "%.64s could be a netmask; write a network like 192.0.2.0/24, or " NAME_THEM,
-                      cell_at(row, 1));
-    return true;
+                  "name for the %s one; if it is that, " NAME_THEM "; or start a title with #",
+                  knows_low ? names_high : names_low, knows_low ? "last" : "first");
 }
 
 bool settle_layout(const struct cells *heading, const struct cells *first, struct layout *layout,
                    bool *is_heading_at_fault, struct problem *problem)
 {
     *is_heading_at_fault = true;
-    if (names_bounds(heading))
-        return read_header(heading, layout, problem);
+    if (names_bounds(heading)) {
+        if (!read_header(heading, layout, problem))
+            return false;
+        *is_heading_at_fault = false;
+        return check_named_row(first, layout, columns_named(heading, NETWORK), problem);
+    }
     if (heading->count > 1 && heading->separator == first->separator &&
         !check_unknown_header(heading, first, problem))
         return false;
     *is_heading_at_fault = false;
     *layout = (struct layout){
-        .column = {[LOW] = 0,
-                   [HIGH] = 1,
-                   [COUNT] = NO_COLUMN,
-                   [NETWORK] = NO_COLUMN,
-                   [LABEL] = NO_COLUMN},
+        .column = {0, 1, NO_COLUMN, NO_COLUMN, NO_COLUMN},
         .label_columns = ~(uint64_t)0 << 2,
-        .width = CELLS_MAX,
+        .width = first->count,
+        .padded_width = first->padded_count,
     };
     return check_unnamed_row(first, problem);
 }

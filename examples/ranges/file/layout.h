@@ -13,9 +13,10 @@ enum { NO_COLUMN = CELLS_MAX };
 
 struct layout {
     size_t column[ROLES];
-    uint64_t label_columns; /* a bit for each */
-    size_t width;           /* no row has more cells */
-    bool is_named;          /* by a header, so that nothing is assumed */
+    uint64_t label_columns;     /* a bit for each */
+    size_t width, padded_width; /* of the header, or else of the first row */
+    bool has_our_names;         /* low, high and label, which leave no doubt */
+    bool is_named;              /* by a header, so that nothing is assumed */
 };
 
 /* Whether a row is words alone, and so a title or a header rather than a mistyped range. */

@@ -68,7 +68,10 @@ size_t parse_decimal_ipv6(const char *low, const char *high, struct range pieces
 {
     const uint128 mapped = (uint128)0xffff << 32, after_mapped = mapped + UINT32_MAX + 1;
     uint128 first, last;
-    if (!parse_decimal(low, &first) || !parse_decimal(high, &last) || first > last ||
+    const size_t digits = strlen(high);
+    const bool is_rounded =
+        digits > 20 && strspn(high + 15, "0") == digits - 15; /* by a spreadsheet */
+    if (is_rounded || !parse_decimal(low, &first) || !parse_decimal(high, &last) || first > last ||
         last < mapped - 1 || (first != 0 && first < mapped))
         return 0;
     size_t count = 0;

@@ -31,15 +31,16 @@ struct reader {
     struct layout layout;
 };
 
-/* A spreadsheet's #N/A or #REF! in place of an address is a fault to report, not a comment. */
+/* A spreadsheet's #N/A or ##### in place of an address is a fault to report, not a comment. */
 static bool is_comment(const char *line)
 {
     line += strspn(line, " \t\"");
     if (*line != '#')
         return false;
-    const char *end = line + 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?");
+    const char *end = line + 1 + strcspn(line + 1, "abcdefghijklmnopqrstuvwxyz:. \",;|\t");
     const size_t gap = strspn(end, "\",;|\t");
-    return !(isupper((uint8_t)line[1]) && gap > 0 && strspn(end + gap, "#0123456789") > 0);
+    return end == line + 1 || isdigit((uint8_t)line[1]) || gap == 0 ||
+           strspn(end + gap, "#0123456789") == 0;
 }
 
 static bool add_rows(struct reader *reader, const struct parsed_row *parsed,
@@ -107,6 +108,8 @@ static bool read_opening_line(struct reader *reader, char *line, struct problem 
 {
     if (strncmp(line, "sep=", 4) == 0 && strlen(line) == 5) /* as Excel likes it */
         return true;
+    if (*line == '{' || strncmp(line, "[{", 2) == 0)
+        return refuse(problem, "this is JSON; download the file as CSV");
     const bool is_below_header = has_header(reader);
     char separator = reader->heading.separator;
     if (!is_below_header || strchr(line, separator) == NULL)
@@ -139,8 +142,9 @@ static bool repeats_header(const struct reader *reader, const struct cells *cell
 /* Where a label comes first, it may start with a #. */
 static bool may_be_label(const struct reader *reader, const char *line)
 {
-    return has_header(reader) && !names_address_first(&reader->heading) &&
-           strchr(line, reader->heading.separator) != NULL;
+    const char *const separator = strchr(line, reader->heading.separator);
+    return names_bounds(&reader->heading) && !names_address_first(&reader->heading) &&
+           separator != NULL && strpbrk(separator, "0123456789:") != NULL;
 }
 
 static bool read_line(struct reader *reader, char *line, struct problem *problem)

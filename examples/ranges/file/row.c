@@ -49,23 +49,47 @@ static bool parse_two_addresses(const char *low, const char *high, bool is_named
     return false;
 }
 
+/* A row of another width has a separator in the wrong place, or is two rows run together. */
+static bool check_width(const struct cells *cells, const struct layout *layout,
+                        struct problem *problem)
+{
+    const bool fits = layout->is_named ? cells->count <= layout->width
+                                       : (cells->count <= 3 && layout->width <= 3) ||
+                                             cells->padded_count == layout->padded_width;
+    return fits ||
+           refuse(problem,
+                  "there are %zu columns, but the %s has %zu; quote a cell that has %s in it",
+                  cells->count, layout->is_named ? "header" : "first range", layout->width,
+                  separator_name(cells->separator));
+}
+
+/* Among networks, some publishers write a single address with no length. */
+static bool parse_network_or_address(const char *text, struct range *range, struct problem *problem)
+{
+    return strchr(text, '/') == NULL && strpbrk(text, ".:") != NULL
+               ? parse_bounds(text, text, range, problem)
+               : parse_network(text, range, problem);
+}
+
 bool parse_row(const struct cells *cells, const struct layout *layout, struct parsed_row *row,
                struct problem *problem)
 {
     const char *const first = cell_at(cells, 0), *const low = cell_at(cells, layout->column[LOW]);
-    const bool is_network = !layout->is_named && strchr(first, '/') != NULL && *first != '#';
-    if (cells->count == 1 && !is_network)
+    const bool is_network =
+        !layout->is_named && strchr(first, '/') != NULL && strpbrk(first, "# ") == NULL;
+    if (cells->count == 1 && is_network)
+        return refuse(problem, "%.64s needs a label after it", first);
+    if (cells->count == 1 && strchr(first, cells->separator) != NULL)
+        return refuse(problem, "the whole row is in one pair of quotes; give each cell a column");
+    if (cells->count == 1)
         return refuse(problem, "expected low,high,label or a # comment, not '%.64s'", first);
-    if (cells->count > layout->width)
-        return refuse(
-            problem,
-            "there are %zu columns, but the header has %zu; quote a label that has %s in it",
-            cells->count, layout->width, separator_name(cells->separator));
+    if (!check_width(cells, layout, problem))
+        return false;
     bool good;
     row->count = 1;
     if (is_network || layout->column[NETWORK] != NO_COLUMN)
-        good = parse_network(is_network ? first : cell_at(cells, layout->column[NETWORK]),
-                             row->pieces, problem);
+        good = parse_network_or_address(
+            is_network ? first : cell_at(cells, layout->column[NETWORK]), row->pieces, problem);
     else if (layout->column[COUNT] != NO_COLUMN)
         good = parse_count(low, cell_at(cells, layout->column[COUNT]), row->pieces, problem);
     else
@@ -88,7 +112,7 @@ static bool is_version_row(const struct cells *cells)
 
 static bool is_of_kind(const struct cells *cells, const char *kind)
 {
-    return strcmp(cell_at(cells, KIND), kind) == 0;
+    return strcasecmp(cell_at(cells, KIND), kind) == 0;
 }
 
 bool is_registry_row(const struct cells *cells)
