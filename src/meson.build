@@ -74,6 +74,7 @@ hbst_sources = files(
   'reclaim/readers.c',
   'reclaim/reclaimer.c',
   'reclaim/thread.c',
+  'reclaim/work.c',
   'wide/choose.c',
   'wide/format.c',
 )

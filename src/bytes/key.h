@@ -70,6 +70,16 @@ static ALWAYS_INLINE uint64_t load_few_bytes(const uint8_t *bytes, size_t size)
                      : bytes[0] | (uint64_t)bytes[size / 2] << 8 | (uint64_t)bytes[size - 1] << 16;
 }
 
+static ALWAYS_INLINE bool bytes_are_equal(const uint8_t *a, const uint8_t *b, size_t size)
+{
+    if (size > 16)
+        return memcmp(a, b, size) == 0;
+    if (size < 8)
+        return load_few_bytes(a, size) == load_few_bytes(b, size);
+    return ((load_bytes(a, 8) ^ load_bytes(b, 8)) |
+            (load_bytes(a + size - 8, 8) ^ load_bytes(b + size - 8, 8))) == 0;
+}
+
 /* Stands in for an integer key where a bucket wants a hash. Ties cost only a comparison. */
 static ALWAYS_INLINE uint64_t bytes_fold(const uint8_t *bytes, size_t size)
 {

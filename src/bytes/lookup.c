@@ -1,6 +1,6 @@
 /* Lookups of byte strings. The search is blind, and the bucket compares the whole key. */
 #include "bytes/choose.h"
-#include "bytes/text.h"
+#include "bytes/compare.h"
 
 static size_t choose_link(link_t comb, const struct probe *probe)
 {

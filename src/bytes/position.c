@@ -1,5 +1,5 @@
 /* Finds a key's place in a text, and writes a new one there. */
-#include "bytes/text.h"
+#include "bytes/compare.h"
 
 /* Of up to eight bytes, a number in their order. Two that differ in size alone may tie. */
 static ALWAYS_INLINE uint64_t lead_of(uint64_t loaded, size_t size)

@@ -1,5 +1,6 @@
 /* The updates of byte strings, as far as they can be made in place. copy.c has the rest. */
 #include "bytes/bytes.h"
+#include "bytes/compare.h"
 #include "bytes/graft.h"
 #include "wide/in_place.h"
 

@@ -1,5 +1,6 @@
 #include "reclaim/barrier.h"
 
+#include "platform/wait.h"
 #include "reclaim/pass.h"
 #include "reclaim/rcu.h"
 
@@ -25,6 +26,25 @@ static int wait_offline(struct domain *domain, int (*wait)(struct domain *))
     return result;
 }
 
+/* Asks for a whole pass, grace period included, with a ticket to wait for. Returns 0 or -EAGAIN. */
+static int request_pass(struct reclaimer *reclaimer, uint32_t *ticket)
+{
+    /* Pairs with the loads in hbst_pass_is_requested and hbst_pass_run. */
+    *ticket = atomic_fetch_add(&reclaimer->requested, 1) + 1;
+    return hbst_reclaimer_wake(reclaimer);
+}
+
+static void await_ticket(struct reclaimer *reclaimer, uint32_t ticket)
+{
+    for (;;) {
+        /* Pairs with the store in complete, so the caller sees all that the callbacks did. */
+        const uint32_t done = atomic_load_explicit(&reclaimer->completed, memory_order_acquire);
+        if (done - ticket <= INT32_MAX) /* tickets wrap */
+            return;
+        futex_wait(&reclaimer->completed, done, FOREVER);
+    }
+}
+
 static int await_passes(struct domain *domain)
 {
     /*
@@ -35,14 +55,14 @@ static int await_passes(struct domain *domain)
     uint32_t tickets[HBST_MAX_RECLAIMERS];
     const size_t count = domain->reclaimer_count;
     for (size_t i = 0; i < count; i++) {
-        const int error = hbst_reclaimer_request(&domain->reclaimers[i], &tickets[i]);
+        const int error = request_pass(&domain->reclaimers[i], &tickets[i]);
         if (error != 0)
             return error;
         if (goes_in_turn)
-            hbst_reclaimer_await(&domain->reclaimers[i], tickets[i]);
+            await_ticket(&domain->reclaimers[i], tickets[i]);
     }
     for (size_t i = 0; i < count; i++)
-        hbst_reclaimer_await(&domain->reclaimers[i], tickets[i]);
+        await_ticket(&domain->reclaimers[i], tickets[i]);
     return 0;
 }
 

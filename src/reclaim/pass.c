@@ -138,7 +138,7 @@ static bool mark_queues(struct reclaimer *reclaimer)
 
 bool hbst_pass_is_requested(const struct reclaimer *reclaimer)
 {
-    /* Pairs with hbst_reclaimer_request. */
+    /* Pairs with request_pass. */
     return atomic_load(&reclaimer->requested) !=
            atomic_load_explicit(&reclaimer->completed, memory_order_relaxed);
 }
@@ -176,14 +176,14 @@ static void complete(struct reclaimer *reclaimer, uint32_t ticket)
     hbst_gate_enter();
     hbst_pool_trim(HEAP_BUSY);
     hbst_gate_leave();
-    /* Pairs with the load in hbst_reclaimer_await. */
+    /* Pairs with the load in await_ticket. */
     atomic_store_explicit(&reclaimer->completed, ticket, memory_order_release);
     futex_wake_all(&reclaimer->completed);
 }
 
 bool hbst_pass_run(struct reclaimer *reclaimer)
 {
-    /* Pairs with hbst_reclaimer_request: what was published before a request is marked below. */
+    /* Pairs with request_pass: what was published before a request is marked below. */
     const uint32_t ticket = atomic_load(&reclaimer->requested);
     await_grace_period(reclaimer);
     struct queue *queue;

@@ -1,3 +1,4 @@
+/* Starts, wakes and stops a reclaimer's thread. work.c has what that does in between. */
 #include "reclaim/reclaimer.h"
 
 #include "platform/wait.h"
@@ -5,12 +6,9 @@
 #include "reclaim/gate.h"
 #include "reclaim/pass.h"
 #include "reclaim/thread.h"
+#include "reclaim/work.h"
 
 #include <signal.h>
-
-#define NAP (10 * MILLISECOND)
-#define TRIM_WHEN_IDLE_FOR (250 * MILLISECOND)
-#define TRIM_AT_LEAST_EVERY (10 * SECOND)
 
 /* Guards each change to or from RECLAIMER_ABSENT. Nobody waits for anything while holding it. */
 static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -40,36 +38,11 @@ struct queue *hbst_reclaimer_queue(struct reclaimer *reclaimer, uint32_t seat,
     return queue;
 }
 
-/*
- * No wake-up is lost: we store the state and then look for work, wakers store their work and then
- * look at the state, and all four accesses are sequentially consistent.
- */
-static bool lie_down(struct reclaimer *reclaimer, enum reclaimer_state state)
+bool hbst_reclaimer_leave_if_due(struct reclaimer *reclaimer)
 {
-    atomic_store(&reclaimer->state, state);
-    return !atomic_load(&reclaimer->stopping) && !hbst_chunks_lack_spares() &&
-           (state == RECLAIMER_ASLEEP ? !hbst_pass_is_due(reclaimer)
-                                      : !hbst_pass_is_requested(reclaimer) &&
-                                            reclaimer_backlog(reclaimer) < BACKLOG_WORTH_A_PASS);
-}
-
-/* Pairs with the CAS in hbst_reclaimer_wake. Returns the state that it was in. */
-static uint32_t get_up(struct reclaimer *reclaimer)
-{
-    return atomic_exchange(&reclaimer->state, RECLAIMER_WORKING);
-}
-
-/* Naps so that a batch can gather, or sleeps until there is any work. Returns false if woken. */
-static bool rest(struct reclaimer *reclaimer, enum reclaimer_state state, int64_t timeout)
-{
-    const bool is_idle = lie_down(reclaimer, state);
-    if (is_idle)
-        futex_wait(&reclaimer->state, state, timeout);
-    return get_up(reclaimer) == state && is_idle;
-}
-
-static bool leave(struct reclaimer *reclaimer)
-{
+    /* Pairs with the store in hbst_reclaimers_set_tenure, whose caller then wakes us. */
+    if (atomic_load(&tenure) != TENURE_WHILE_BUSY)
+        return false;
     uint32_t asleep = RECLAIMER_ASLEEP;
     pthread_mutex_lock(&start_lock);
     /* Pairs with the CAS in hbst_reclaimer_wake, whose caller otherwise starts a new thread. */
@@ -79,52 +52,6 @@ static bool leave(struct reclaimer *reclaimer)
     if (has_left)
         pthread_detach(pthread_self());
     return has_left;
-}
-
-/* Sleeps until there is work. Returns false if the thread is to end instead. */
-static bool hibernate(struct reclaimer *reclaimer)
-{
-    if (lie_down(reclaimer, RECLAIMER_ASLEEP)) {
-        /* Pairs with the store in hbst_reclaimers_set_tenure, whose caller then wakes us. */
-        if (atomic_load(&tenure) == TENURE_WHILE_BUSY && leave(reclaimer))
-            return false;
-        futex_wait(&reclaimer->state, RECLAIMER_ASLEEP, FOREVER);
-    }
-    get_up(reclaimer);
-    return true;
-}
-
-static int64_t trim(enum load load)
-{
-    hbst_gate_enter();
-    if (load == HEAP_IDLE)
-        hbst_pool_drop_spares();
-    hbst_pool_trim(load);
-    hbst_pool_make_huge(load);
-    hbst_gate_leave();
-    return now_ns();
-}
-
-static void work(struct reclaimer *reclaimer)
-{
-    /* Pairs with the store in hbst_reclaimer_stop. */
-    for (int64_t trimmed_at = now_ns(); !atomic_load(&reclaimer->stopping);) {
-        hbst_gate_enter();
-        hbst_pool_tend();
-        hbst_gate_leave();
-        if (hbst_pass_is_due(reclaimer)) {
-            if (!hbst_pass_run(reclaimer))
-                return;
-            if (now_ns() - trimmed_at > TRIM_AT_LEAST_EVERY)
-                trimmed_at = trim(HEAP_BUSY);
-            rest(reclaimer, RECLAIMER_NAPPING, NAP);
-        } else if (rest(reclaimer, RECLAIMER_ASLEEP, TRIM_WHEN_IDLE_FOR)) {
-            trim(HEAP_IDLE);
-            if (!hibernate(reclaimer))
-                return;
-            trimmed_at = now_ns();
-        }
-    }
 }
 
 static void introduce(struct reclaimer *reclaimer)
@@ -149,7 +76,7 @@ static void *reclaim(void *reclaimer)
     hbst_self.holds = 1; /* a callback must not wait for its own thread */
     hbst_self.memberships = &memberships;
     introduce(reclaimer);
-    work(reclaimer);
+    hbst_reclaimer_work(reclaimer);
 
     hbst_gate_enter();
     hbst_thread_leave_seat();
@@ -193,7 +120,7 @@ static int start_if_wanted(struct reclaimer *reclaimer, bool is_wanted_now)
     if (reclaimer->is_wanted &&
         atomic_load_explicit(&reclaimer->state, memory_order_relaxed) == absent) {
         failed = reclaimer->is_lost || !create_thread(reclaimer);
-        /* The thread may have stored a state of its own by now. Pairs with the loads of wakers. */
+        /* Pairs with hbst_reclaimer_wake. It fails if the thread has stored a state by now. */
         if (!failed)
             atomic_compare_exchange_strong(&reclaimer->state, &absent, RECLAIMER_WORKING);
     }
@@ -210,7 +137,7 @@ int hbst_reclaimer_start(struct reclaimer *reclaimer)
 int hbst_reclaimer_wake(struct reclaimer *reclaimer)
 {
     for (;;) {
-        /* Both pair with the store in lie_down, and with the CAS in leave. */
+        /* All pair with the store in lie_down, and with the CAS in hbst_reclaimer_leave_if_due. */
         uint32_t state = atomic_load(&reclaimer->state);
         if (state == RECLAIMER_WORKING)
             return 0;
@@ -227,7 +154,8 @@ int hbst_reclaimer_wake(struct reclaimer *reclaimer)
 
 static void join(struct reclaimer *reclaimer)
 {
-    atomic_store(&reclaimer->stopping, true); /* pairs with the loads in work and lie_down */
+    /* Pairs with the loads in hbst_reclaimer_work and lie_down. */
+    atomic_store(&reclaimer->stopping, true);
     hbst_reclaimer_wake(reclaimer);
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
@@ -269,27 +197,10 @@ int hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer)
     return atomic_load_explicit(&reclaimer->is_qsbr, memory_order_relaxed);
 }
 
-int hbst_reclaimer_request(struct reclaimer *reclaimer, uint32_t *ticket)
-{
-    /* Pairs with the loads in hbst_pass_is_requested and hbst_pass_run. */
-    *ticket = atomic_fetch_add(&reclaimer->requested, 1) + 1;
-    return hbst_reclaimer_wake(reclaimer);
-}
-
-void hbst_reclaimer_await(struct reclaimer *reclaimer, uint32_t ticket)
-{
-    for (;;) {
-        /* Pairs with the store in complete, so the caller sees all that the callbacks did. */
-        const uint32_t done = atomic_load_explicit(&reclaimer->completed, memory_order_acquire);
-        if (done - ticket <= INT32_MAX) /* tickets wrap */
-            return;
-        futex_wait(&reclaimer->completed, done, FOREVER);
-    }
-}
-
 void hbst_reclaimers_set_tenure(enum tenure from_now_on)
 {
-    atomic_store(&tenure, from_now_on); /* pairs with the load in hibernate */
+    /* Pairs with the load in hbst_reclaimer_leave_if_due. */
+    atomic_store(&tenure, from_now_on);
 }
 
 void hbst_reclaimers_lock(void)

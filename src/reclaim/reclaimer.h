@@ -77,13 +77,12 @@ void hbst_reclaimer_stop(struct reclaimer *reclaimer);
 /* Whether the flavor is QSBR, which only a freshly registered thread can find out; or -EAGAIN. */
 int hbst_reclaimer_finds_qsbr(struct reclaimer *reclaimer);
 
-/* Asks for a whole pass, grace period included, with a ticket to wait for. Returns 0 or -EAGAIN. */
-int hbst_reclaimer_request(struct reclaimer *reclaimer, uint32_t *ticket);
-void hbst_reclaimer_await(struct reclaimer *reclaimer, uint32_t ticket);
-
 /* How long the threads stay. It changes only after the main thread has ended: see fork.c. */
 enum tenure { TENURE_WHILE_WANTED, TENURE_WHILE_BUSY, TENURE_FOR_GOOD };
 void hbst_reclaimers_set_tenure(enum tenure from_now_on);
+
+/* For its own thread, as it goes to sleep. Returns true if that must end, as its tenure has it. */
+bool hbst_reclaimer_leave_if_due(struct reclaimer *reclaimer);
 
 /* Around a fork. */
 void hbst_reclaimers_lock(void);

@@ -2,6 +2,7 @@
 #ifndef HBST_WIDE_WIDE_H
 #define HBST_WIDE_WIDE_H
 
+#include "wide/descent.h"
 #include "wide/first.h"
 #include "wide/position.h"
 

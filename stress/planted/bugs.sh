@@ -81,7 +81,7 @@ bug link-closed-unfrozen schedule wide/close.c \
 bug empty-link-not-frozen schedule wide/fan.h \
     'word_freeze(&span.links[i], LINK_FROZEN);' \
     'if (!link_is_empty(link_load(&span.links[i]))) word_freeze(&span.links[i], LINK_FROZEN);'
-bug prefix-not-checked schedule wide/fan.h \
+bug prefix-not-checked schedule wide/descent.h \
     '!fan_holds(path->steps[path->last - 1].link, key)' '(key & 0)'
 bug prefix-not-checked-in-place schedule wide/update.c \
     '|| !ending_holds(end, update->key)' ''
