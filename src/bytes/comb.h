@@ -26,9 +26,10 @@ struct comb {
     _Atomic link_t links[];
 };
 
+/* A comb takes the place of a fan, and so has its bit. */
 static inline bool link_is_comb(link_t link)
 {
-    return (link & LINK_FAN) != 0;
+    return link_is_fan(link);
 }
 
 static inline struct comb *comb_of(link_t link)

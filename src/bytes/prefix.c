@@ -8,9 +8,7 @@
 
 static link_t follow(link_t comb, size_t index, struct witness *witness)
 {
-    const link_t link = link_load(&comb_of(comb)->links[index]);
-    witness_word(witness, &comb_of(comb)->links[index], link);
-    return link;
+    return witness_link(witness, &comb_of(comb)->links[index]);
 }
 
 /* Returns how many live entries it has copied out. */

@@ -17,9 +17,8 @@ static void enter(const struct walk *walk, link_t comb)
 
 static link_t follow(const struct walk *walk, link_t comb, size_t index)
 {
-    const link_t link = link_load(&comb_of(comb)->links[index]);
-    if (walk->witness != NULL)
-        witness_word(walk->witness, &comb_of(comb)->links[index], link);
+    const _Atomic link_t *at = &comb_of(comb)->links[index];
+    const link_t link = walk->witness != NULL ? witness_link(walk->witness, at) : link_load(at);
     prefetch_comb(link); /* which does for a bucket's start too */
     return link;
 }

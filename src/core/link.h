@@ -63,6 +63,11 @@ static inline bool link_is_frozen(link_t link)
     return (link & LINK_FROZEN) != 0;
 }
 
+static inline bool link_is_fan(link_t link)
+{
+    return (link & LINK_FAN) != 0;
+}
+
 /* The link as a new holder would store it. */
 static inline link_t link_child(link_t link)
 {

@@ -63,6 +63,14 @@ static ALWAYS_INLINE void witness_word(struct witness *witness, const _Atomic ui
     witness->word_notes[witness->words++ & (witness->capacity - 1)] = (struct sighting){word, seen};
 }
 
+/* Loads a link, and notes it. */
+static ALWAYS_INLINE link_t witness_link(struct witness *witness, const _Atomic link_t *at)
+{
+    const link_t link = link_load(at);
+    witness_word(witness, at, link);
+    return link;
+}
+
 static ALWAYS_INLINE void witness_gap(struct witness *witness, const _Atomic link_t *first,
                                       size_t length)
 {
@@ -81,9 +89,7 @@ static ALWAYS_INLINE void witness_retreats(struct witness *witness, const _Atomi
 static ALWAYS_INLINE link_t witness_root(struct witness *witness, const struct hbst *tree)
 {
     witness_retreats(witness, &tree->root_retreats);
-    const link_t root = link_load(&tree->root);
-    witness_word(witness, &tree->root, root);
-    return root;
+    return witness_link(witness, &tree->root);
 }
 
 /* Forgets all notes, and returns the root. */

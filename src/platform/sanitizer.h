@@ -40,7 +40,6 @@ void AnnotateIgnoreWritesEnd(const char *file, int line);
 /* LeakSanitizer must look for values in our mappings, even if only the program is built with it. */
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
 void __lsan_register_root_region(const void *start, size_t size) __attribute__((weak));
-void __lsan_unregister_root_region(const void *start, size_t size) __attribute__((weak));
 void __lsan_ignore_object(const void *block) __attribute__((weak));
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -54,12 +53,6 @@ static inline void lsan_ignore(const void *block)
 {
     if (__lsan_ignore_object != NULL && block != NULL)
         __lsan_ignore_object(block);
-}
-
-static inline void lsan_remove_roots(const void *start, size_t size)
-{
-    if (__lsan_unregister_root_region != NULL)
-        __lsan_unregister_root_region(start, size);
 }
 
 #endif

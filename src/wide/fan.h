@@ -33,11 +33,6 @@ struct span {
     unsigned width, shift;
 };
 
-static inline bool link_is_fan(link_t link)
-{
-    return (link & LINK_FAN) != 0;
-}
-
 static inline struct fan *fan_of(link_t link)
 {
     return link_node(link);

@@ -165,9 +165,9 @@ bug forgotten-comb-revisited schedule bytes/walk.c \
 bug text-state-not-noted schedule bytes/nearest.c \
     'witness_word(witness, &bucket_of(stretch->bucket)->state, state);' '(void)witness;'
 bug comb-link-not-noted schedule bytes/walk.c \
-    'witness_word(walk->witness, &comb_of(comb)->links[index], link);' ';'
+    'witness_link(walk->witness, at)' 'link_load(at)'
 bug prefix-link-not-noted schedule bytes/prefix.c \
-    'witness_word(witness, &comb_of(comb)->links[index], link);' '(void)witness;'
+    'return witness_link(witness, ' '(void)witness; return link_load('
 bug string-removal-not-counted schedule bytes/nearest.c \
     '!hbst_searches_agree(tree, &inquiry, &found, match, &spare);' \
     '!(found = inquiry.search(inquiry.question, match), true) && &spare;'
