@@ -120,7 +120,7 @@ void measure_overlays(struct subject *subject, const struct trial *trial, struct
     const size_t changes = MAX(subject->keys->count / CHANGED_SHARE, 2);
     const size_t reads = READS_PER_CHANGE * changes, scans = reads / KEYS_PER_SCAN;
     struct scene scene = {subject, subject->index,
-                          .next = trial->repetition * 20 * changes % subject->keys->count,
+                          .next = changes * 20 * trial->repetition % subject->keys->count,
                           .stamp = (uint8_t)(trial->repetition * 8)};
     time_gets(&scene, scene.tree, reads); /* the other peers have had the caches */
     cost_start(&outcome->cost);

@@ -118,11 +118,12 @@ void worker_close_snapshot(struct worker *worker)
     REQUIRE(hbst_for_each(view->snapshot, 0, UINT64_MAX, log_entry, worker) == 0);
     worker_log(worker, &view->call);
 
+    const size_t count = view->call.entry_count;
     const struct logged_entry *entries =
-        view->call.entry_count == 0 ? NULL : &worker->log->entries.items[view->call.first_entry];
-    compare_reads(worker, entries, view->call.entry_count);
+        count == 0 ? NULL : &worker->log->entries.items[view->call.first_entry];
+    compare_reads(worker, entries, count);
     /* They must last until now, and in a read section until that ends. */
-    for (size_t i = 0; i < view->call.entry_count && !worker->trial->scenario->deferred; i++) {
+    for (size_t i = 0; i < count && !worker->trial->scenario->deferred; i++) {
         fail_on(ledger_expect_held(worker->trial->ledger, entries[i].value));
         worker_borrow(worker, as_pointer(entries[i].value));
     }
