@@ -24,10 +24,10 @@
  *
  * Progress: a linearizable call takes effect at one instant between its start and its end. A
  * wait-free call ends in a bounded number of its own steps. A thread stopped inside a lock-free
- * call stops no other. There are three exceptions. The allocator may take a lock. A thread's first
- * call registers it, and a forked child's starts a reclaimer. And a writer that outruns the
- * reclaimers is delayed for a bounded time, which is called back-pressure; that never happens in a
- * read section, in a callback or under QSBR.
+ * call stops no other. There are three exceptions. First, the allocator may take a lock. Second, so
+ * may the first call that a thread or a forked child makes, to set itself up. Third, a writer that
+ * outruns the reclaimers is delayed for a bounded time. That is called back-pressure, and never
+ * happens in a read section, in a callback or under QSBR.
  *
  * Values: without a release function the tree never looks at a value, and its life is the caller's
  * business. With one, the tree owns what it stores. It calls release once for each successful
@@ -91,7 +91,10 @@ struct hbst_allocator {
  * Settings for hbst_create. Start from HBST_OPTIONS_INIT; zero means the default. Fields are only
  * ever appended.
  *
- * rcu names the host's liburcu flavor, such as &urcu_qsbr_flavor. Each thread that uses the tree
+ * key_bits promises that keys are below 2 to that power, and larger ones are refused. Few programs
+ * need it.
+ *
+ * rcu names the program's liburcu flavor, such as &urcu_qsbr_flavor. Each thread that uses the tree
  * must then be registered with that flavor, and under QSBR be online.
  *
  * memory_limit counts reachable nodes, not those that await a grace period, and refuses only new
@@ -199,7 +202,7 @@ struct hbst_settings {
 
 /**
  * Makes an empty tree and stores it in *tree. options may be NULL. An empty tree costs about a
- * kilobyte; all trees of one RCU flavor share the library's reclaimer thread.
+ * kilobyte; all trees of one RCU flavor share the library's reclaimer threads.
  *
  * Returns: 0. -EINVAL for an unknown shape or key type, key_bits over 64, byte strings with
  * HBST_BINARY or key_bits, or an allocator or flavor with a missing function. -EINVAL also if
@@ -263,8 +266,9 @@ int hbst_barrier(struct hbst *tree) HBST_CHECKED_;
 int hbst_barrier_all(void) HBST_CHECKED_;
 
 /**
- * Applies back-pressure now. Under QSBR no update can, so a thread that writes should call this in
- * place of announcing a quiescent state, which it counts as. With other flavors it is not needed.
+ * Announces a quiescent state, and waits if the reclaimers are far behind. Under QSBR updates never
+ * wait for them, so a thread that writes should call this in place of liburcu's own announcement.
+ * With other flavors it is not needed.
  *
  * Returns: 0. -EDEADLK and -EAGAIN as for hbst_destroy.
  *
@@ -544,9 +548,10 @@ int hbst_remove_range(struct hbst *tree, uint64_t low, uint64_t high,
                       size_t *removed) HBST_CHECKED_;
 
 /**
- * Drops all tombstones and slack, beside readers and writers, and moves scattered nodes together so
- * that their pages can go back to the system. Trees shrink unasked too; this goes further. It gives
- * back most after an hbst_barrier, since nodes that await a grace period still fill their pages.
+ * Frees the unused room in a tree, beside readers and writers. It also moves scattered nodes
+ * together, so that their pages can go back to the system. Trees shrink unasked too; this goes
+ * further. It gives back most after an hbst_barrier, since nodes that await a grace period still
+ * fill their pages.
  *
  * Returns: 0. -ENOMEM, with every entry in place and the tree partly compacted.
  *
@@ -586,7 +591,7 @@ int hbst_snapshot(struct hbst *tree, const struct hbst **snapshot) HBST_CHECKED_
  * Closes a snapshot, in any order, even in a read section. It cannot fail. NULL is fine.
  *
  * A thread that has held hbst_read_lock since before the call may go on using the values that it
- * has read. No call on the snapshot may be in flight or follow, but hbst_read_unlock; and a visit
+ * has read. No call on the snapshot may be in flight or follow, except hbst_read_unlock. A visitor
  * that closes the snapshot it walks must stop the walk.
  *
  * Progress: lock-free. If other snapshots are open, it may step over every key changed since.
@@ -658,8 +663,8 @@ size_t hbst_count(const struct hbst *tree);
 /**
  * Measures the path to key.
  *
- * Returns: the number of nodes from the root (1) to the one that holds key, or 1 if so far only a
- * commit does. -ENOENT.
+ * Returns: the number of nodes from the root (1) to the one that holds key, or 1 if a commit has
+ * added the key and not yet put it in a node. -ENOENT.
  *
  * Progress: wait-free.
  */
@@ -790,9 +795,12 @@ void hbst_after_fork_child(void);
  * Nothing is freed while any thread stays in a read section, in any tree of that flavor. Do not
  * wait for a disk, a client or a long-held lock in one. hbst_get_usage shows a stalled reader.
  *
- * Read sections belong to a thread. Never longjmp out of one, or out of a visit, and never move a
+ * Read sections belong to a thread. Never longjmp out of one, or out of a visitor, and never move a
  * fiber to another thread while it is in one: the section would stay open, and nothing be released
  * again. To jump or yield in the middle of a walk, use a cursor.
+ *
+ * A call for the wrong kind of key is not reported by a lookup or a cursor, which just finds
+ * nothing.
  *
  * hbst_put returns 1 when it replaces a value, so test results with < 0.
  *

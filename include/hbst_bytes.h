@@ -16,8 +16,9 @@
  * those that are prefixes of others. The order is that of memcmp, and a prefix comes before what
  * extends it. The tree copies keys, and reads no byte outside one.
  *
- * Storing a longer key gets -ERANGE. As a probe or a bound, any length is fine. A key of size 0 may
- * be NULL; a NULL key of another size acts like a NULL tree. No call needs over 128 KiB of stack.
+ * Storing a longer key gets -ERANGE. A key to search from, or a bound, may have any length. A key
+ * of size 0 may be NULL; a NULL key of another size acts like a NULL tree. No call needs over
+ * 128 KiB of stack.
  */
 
 /** The size of the longest key. */
@@ -76,7 +77,7 @@ int hbst_bytes_commit(struct hbst *tree, struct hbst_bytes_step *steps, size_t c
  * and value, and copies as much of the key as fits: size > capacity shows that it was cut short. A
  * NULL key copies nothing. A call that finds nothing leaves all of this alone.
  *
- * The buffer may overlap the call's probe or bounds, so one buffer is enough to step through keys.
+ * The buffer may overlap the call's key or bounds, so one buffer is enough to step through keys.
  */
 struct hbst_bytes_entry {
     void *key;

@@ -62,7 +62,7 @@ TEST(accounts_take_deposits_and_are_renumbered_and_saved)
     for (uint64_t id = 1; id <= 2; id++)
         assert_int_equal(hbst_insert(f->tree, id, calloc(1, sizeof(struct account)), NULL), 0);
     race(deposit_often, f->tree);
-    assert_int_equal(renumber(f->tree, 1, 2), -EAGAIN);
+    assert_int_equal(renumber(f->tree, 1, 2), -EEXIST);
     assert_int_equal(renumber(f->tree, 1, 7), 0);
     assert_int_equal(renumber(f->tree, 1, 8), -ENOENT);
     FILE *out = start_printing();
@@ -114,10 +114,11 @@ TEST_ONCE(paths_are_listed_and_removed_by_directory)
     assert_int_equal(create_files(&files), 0);
     for (size_t i = 0; i < LENGTH(paths); i++)
         assert_int_equal(add_file(files, paths[i], NULL), 0);
-    assert_int_equal(remove_directory(files, "/a/"), 0);
     FILE *out = start_printing();
+    assert_int_equal(list_directory(files, "/a/", out), 0);
+    assert_int_equal(remove_directory(files, "/a/"), 0);
     print_paths(files, out);
-    assert_printed(out, "/ab\n/b\n");
+    assert_printed(out, "/a/x\n/a/y\n/ab\n/b\n");
     assert_int_equal(hbst_destroy(files), 0);
 }
 
