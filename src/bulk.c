@@ -72,7 +72,7 @@ static enum outcome publish_root(struct change *change, link_t root)
     change->update->notice = tree_notice(tree);
     change->is_stale |= notice_is_busy(change->update->notice);
     const enum outcome outcome =
-        hbst_change_publish(change, &(struct step){&tree->root, LINK_EMPTY}, 0, root);
+        hbst_change_publish(change, &(struct hop){&tree->root, LINK_EMPTY}, 0, root);
     section_leave(&tree->flavor, section);
     return outcome;
 }

@@ -76,8 +76,8 @@ bool hbst_bytes_higher(const struct hbst *tree, const void *key, size_t size,
 static bool find_end(const struct hbst *tree, const struct hbst_bytes_range *range, bool is_reverse,
                      struct hbst_bytes_entry *entry)
 {
-    uint8_t spare;
-    const struct course course = hbst_course_over(range, is_reverse, &spare);
+    uint8_t last_byte;
+    const struct course course = hbst_course_over(range, is_reverse, &last_byte);
     return find_first(tree, &course, entry);
 }
 
@@ -122,8 +122,8 @@ static int pop(struct hbst *tree, const struct hbst_bytes_range *range, enum pop
     if (writer == NULL)
         return writer_error(tree);
 
-    uint8_t spare;
-    const struct course course = hbst_course_over(range, end == POP_LAST, &spare);
+    uint8_t last_byte;
+    const struct course course = hbst_course_over(range, end == POP_LAST, &last_byte);
     const bool wants_key = entry != NULL && entry->key != NULL;
     struct subject subject = {.course = &course, .longest = wants_key ? entry->capacity : SIZE_MAX};
     struct update update = {

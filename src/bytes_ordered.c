@@ -1,7 +1,7 @@
 /* The calls that go through many byte-string keys in order. */
 #include "bytes/walk.h"
-#include "core/held.h"
 #include "core/sort.h"
+#include "core/visit.h"
 #include "overlay/overlay.h"
 
 enum { MAX_VISITS_PER_SECTION = TUNED(1024, 8) };
@@ -50,7 +50,7 @@ static ALWAYS_INLINE bool visit_key(struct visits *visits, uint32_t size, bool i
     /* Once a visit has removed anything, the walk may hold what it removed. */
     if (UNLIKELY(hbst_self.removals != visits->removals) && is_present)
         is_present =
-            get_any(visits->tree, &(struct any_key){.bytes = key_of(visits->key, size)}, &value);
+            tree_get(visits->tree, &(struct any_key){.bytes = key_of(visits->key, size)}, &value);
     if (LIKELY(is_present) &&
         (visits->result = visits->visit(visits->key, size, value, visits->context)) != 0)
         return false;
@@ -150,7 +150,7 @@ static void walk_overlaid(struct visits *visits, struct walk *walk)
 /* A visit that stops the walk may have destroyed the tree, which lasts out this section. */
 static void visit_in_section(struct visits *visits)
 {
-    HOLD_READ_LOCK(visits->tree);
+    READ_LOCK_IN_BLOCK(visits->tree);
     visits->overlay = overlay_of(visits->tree);
     visits->is_over = true;
     visits->count = 0;
@@ -174,10 +174,10 @@ static int visit_all(const struct hbst *tree, const struct hbst_bytes_range *ran
 {
     if (!has_byte_keys(tree) || visit == NULL)
         return -EINVAL;
-    uint8_t spare;
+    uint8_t last_byte;
     struct visits visits;
     visits.tree = tree;
-    visits.course = hbst_course_over(range, is_reverse, &spare);
+    visits.course = hbst_course_over(range, is_reverse, &last_byte);
     visits.visit = visit;
     visits.context = context;
     visits.result = 0;

@@ -11,8 +11,8 @@ struct request {
     struct hbst_step *numbers;
     struct hbst_bytes_step *bytes;
     size_t count;
-    uint64_t
-        with_room[HBST_MAX_COMMIT_STEPS / 64]; /* by rank: what an earlier try would have added */
+    uint64_t with_room[HBST_MAX_COMMIT_STEPS /
+                       64]; /* in key order: what an earlier try would have added */
 };
 
 #define FIELD(request, index, name)                                                                \
@@ -84,9 +84,9 @@ static struct commit *make_commit(const struct request *request)
 }
 
 /* Keys that are too long to store are cut short in the commit, and may differ only further on. */
-static bool repeats_key(const struct request *request, const struct commit *commit, size_t rank)
+static bool repeats_key(const struct request *request, const struct commit *commit, size_t place)
 {
-    const struct commit_step *step = &commit->steps[rank];
+    const struct commit_step *step = &commit->steps[place];
     for (const struct commit_step *other = step;
          other-- != commit->steps && by_key(other, step) == 0;) {
         if (request->bytes == NULL)

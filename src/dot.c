@@ -1,12 +1,12 @@
 /* Draws a tree for Graphviz. */
 #include "bytes/inspect.h"
-#include "core/held.h"
 #include "core/sort.h"
 #include "core/traverse.h"
+#include "core/visit.h"
 
 #include <inttypes.h>
 
-enum { KEYS_PER_ROW = 4 };
+enum { KEYS_PER_LINE = 4 };
 
 struct drawing {
     FILE *out;
@@ -20,7 +20,7 @@ static void write_keys(FILE *out, const struct node_view *view, size_t count)
     hbst_sort_entries(entries, count);
     for (size_t i = 0; i < count; i++)
         fprintf(out, "%" PRIu64 "%s", entries[i].key,
-                i + 1 == count || (i + 1) % KEYS_PER_ROW == 0 ? "\\n" : " ");
+                i + 1 == count || (i + 1) % KEYS_PER_LINE == 0 ? "\\n" : " ");
 }
 
 /* Returns the node's style. */
@@ -58,7 +58,7 @@ static void draw(const struct visited *node, void *context)
 
 static int draw_all(const struct hbst *tree, FILE *out)
 {
-    HOLD_READ_LOCK(tree);
+    READ_LOCK_IN_BLOCK(tree);
     return hbst_traverse(tree, draw, &(struct drawing){out, tree});
 }
 

@@ -46,7 +46,7 @@ static int remove_all(struct hbst *tree, struct scan scan, size_t *removed)
     int result = 0;
     while (count == REMOVALS_PER_SECTION && result != -ENOMEM) {
         const struct section section = section_enter(&tree->flavor);
-        count = scan_any(tree, &scan, batch, REMOVALS_PER_SECTION);
+        count = tree_scan(tree, &scan, batch, REMOVALS_PER_SECTION);
         for (size_t i = 0; i < count && result != -ENOMEM; i++) {
             struct update update = {
                 .key = batch[i].key, .if_present = ACTION_REMOVE, .no_tombstone = true};

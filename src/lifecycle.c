@@ -119,7 +119,7 @@ int hbst_defer(struct hbst *tree, void (*function)(void *), void *argument)
 
 void hbst_read_lock(const struct hbst *tree)
 {
-    hbst_self.holds++;
+    hbst_self.no_wait_depth++;
     if (tree == NULL)
         default_section_enter();
     else
@@ -132,7 +132,7 @@ void hbst_read_unlock(const struct hbst *tree)
         default_section_leave();
     else
         flavor_section_leave(&tree->flavor);
-    if (--hbst_self.holds == 0 && hbst_self.seat != NULL &&
+    if (--hbst_self.no_wait_depth == 0 && hbst_self.seat != NULL &&
         UNLIKELY(hbst_self.seat->put_off != NULL))
         hbst_backlog_attend_put_off(hbst_self.seat);
 }

@@ -1,5 +1,5 @@
 /* The calls that read many entries in key order. */
-#include "core/held.h"
+#include "core/visit.h"
 #include "overlay/overlay.h"
 #include "reclaim/rcu.h"
 
@@ -12,7 +12,7 @@ static size_t scan_into(const struct hbst *tree, struct range range, struct hbst
     if (!has_integer_keys(tree) || entries == NULL)
         return 0;
     const struct section section = section_enter(&tree->flavor);
-    const size_t count = scan_any(tree, &(struct scan){.range = range}, entries, capacity);
+    const size_t count = tree_scan(tree, &(struct scan){.range = range}, entries, capacity);
     section_leave(&tree->flavor, section);
     return count;
 }
@@ -41,16 +41,16 @@ struct walk {
 static int visit_batch(struct walk *walk)
 {
     const struct hbst *tree = walk->tree;
-    HOLD_READ_LOCK(tree);
+    READ_LOCK_IN_BLOCK(tree);
     struct hbst_entry batch[LONGEST_BATCH];
     const size_t count =
-        scan_any(tree, &(struct scan){.range = walk->range}, batch, walk->batch_size);
+        tree_scan(tree, &(struct scan){.range = walk->range}, batch, walk->batch_size);
     const uint64_t removals = hbst_self.removals;
     const int64_t began_at = coarse_now_ns();
     for (size_t i = 0; i < count; i++) {
         /* Once a visit has removed anything, the batch may hold what it removed. */
         if (hbst_self.removals != removals &&
-            !get_any(tree, &(struct any_key){.number = batch[i].key}, &batch[i].value))
+            !tree_get(tree, &(struct any_key){.number = batch[i].key}, &batch[i].value))
             continue;
         const int result = walk->visit(batch[i].key, batch[i].value, walk->context);
         if (result != 0)
@@ -98,7 +98,7 @@ size_t hbst_count_range(const struct hbst *tree, uint64_t low, uint64_t high)
     size_t total = 0, count;
     do {
         const struct section section = section_enter(&tree->flavor);
-        total += count = scan_any(tree, &scan, batch, LONGEST_BATCH);
+        total += count = tree_scan(tree, &scan, batch, LONGEST_BATCH);
         section_leave(&tree->flavor, section);
     } while (count == LONGEST_BATCH);
     return total;

@@ -57,8 +57,8 @@ bool hbst_heap_is_sparse_at(const void *block);
  * Gives free pages back to the system, and moves full chunks to huge pages. A busy heap keeps more,
  * or it would fault them straight back in. One thread at a time may do either.
  */
-enum load { HEAP_BUSY, HEAP_IDLE };
-void hbst_heap_trim(struct heap *heap, enum load load);
+enum activity { HEAP_BUSY, HEAP_IDLE };
+void hbst_heap_trim(struct heap *heap, enum activity activity);
 void hbst_heap_make_huge(struct heap *heap, size_t most_chunks);
 
 #endif

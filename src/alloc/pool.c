@@ -155,19 +155,20 @@ void hbst_pool_drop_spares(void)
     pthread_mutex_unlock(&tending);
 }
 
-void hbst_pool_trim(enum load load)
+void hbst_pool_trim(enum activity activity)
 {
     pthread_mutex_lock(&tending);
     for (size_t i = 0; i < heap_count; i++)
-        hbst_heap_trim(&heaps[i], load);
+        hbst_heap_trim(&heaps[i], activity);
     pthread_mutex_unlock(&tending);
 }
 
-void hbst_pool_make_huge(enum load load)
+void hbst_pool_make_huge(enum activity activity)
 {
     pthread_mutex_lock(&tending);
     for (size_t i = 0; i < heap_count; i++)
-        hbst_heap_make_huge(&heaps[i], load == HEAP_IDLE ? SIZE_MAX : CHUNKS_MADE_HUGE_WHILE_BUSY);
+        hbst_heap_make_huge(&heaps[i],
+                            activity == HEAP_IDLE ? SIZE_MAX : CHUNKS_MADE_HUGE_WHILE_BUSY);
     pthread_mutex_unlock(&tending);
 }
 

@@ -71,8 +71,8 @@ static inline bool pool_wants_tending(struct pool_cache *cache)
 /* Slow work for a thread in the background. */
 void hbst_pool_tend(void);
 void hbst_pool_drop_spares(void);
-void hbst_pool_trim(enum load load);
-void hbst_pool_make_huge(enum load load);
+void hbst_pool_trim(enum activity activity);
+void hbst_pool_make_huge(enum activity activity);
 
 size_t hbst_pool_resident_bytes(void);
 

@@ -10,10 +10,10 @@
 #define WORTH_A_HUGE_PAGE (CHUNK_SIZE / 8)
 #define GIVEN_BACK_AT_A_TIME (CHUNK_SIZE / 8)
 
-static bool has_surplus(const struct heap *heap, enum load load)
+static bool has_surplus(const struct heap *heap, enum activity activity)
 {
-    const size_t reserve = load == HEAP_BUSY ? CHUNK_SIZE + heap->used_bytes / 4
-                                             : WORTH_A_HUGE_PAGE + heap->used_bytes / 32;
+    const size_t reserve = activity == HEAP_BUSY ? CHUNK_SIZE + heap->used_bytes / 4
+                                                 : WORTH_A_HUGE_PAGE + heap->used_bytes / 32;
     return atomic_load_explicit(&heap->resident_bytes, memory_order_relaxed) >
            heap->used_bytes + reserve;
 }
@@ -85,21 +85,21 @@ static bool is_worth_trimming(const struct chunk *chunk)
     return chunk->resident_bytes >= chunk->used_bytes + least && surplus_bytes(chunk) >= least;
 }
 
-void hbst_heap_trim(struct heap *heap, enum load load)
+void hbst_heap_trim(struct heap *heap, enum activity activity)
 {
     pthread_mutex_lock(&heap->lock);
     /* Holes smaller than a page are a surplus that stays. A busy heap ignores them. */
-    if (load == HEAP_IDLE || heap->freed_bytes > heap->used_bytes / 16) {
+    if (activity == HEAP_IDLE || heap->freed_bytes > heap->used_bytes / 16) {
         heap->freed_bytes = 0;
         struct chunk *chunk, *next;
-        for (chunk = LIST_FIRST(&heap->chunks); chunk != NULL && has_surplus(heap, load);
+        for (chunk = LIST_FIRST(&heap->chunks); chunk != NULL && has_surplus(heap, activity);
              chunk = next) {
             next = LIST_NEXT(chunk, in_heap);
             if (chunk->used_bytes == 0)
                 give_back_chunk(chunk);
         }
         LIST_FOREACH(chunk, &heap->chunks, in_heap) {
-            if (!has_surplus(heap, load))
+            if (!has_surplus(heap, activity))
                 break;
             if (is_worth_trimming(chunk))
                 give_back_pages(chunk);

@@ -20,7 +20,7 @@ link_t hbst_binary_build(struct change *change, const struct hbst_entry *entries
 
 static inline bool is_tombstone_at(const struct path *path, size_t level)
 {
-    return node_is_tombstone(node_of(path->steps[level].link));
+    return node_is_tombstone(node_of(path->hops[level].link));
 }
 
 /* The level of the first tombstone that the path passes, or path->last if it passes none. */

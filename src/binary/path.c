@@ -20,11 +20,11 @@ struct interval hbst_binary_descend(struct hbst *tree, uint64_t key, enum descen
 bool hbst_binary_relink(struct change *change, const struct path *path, size_t level, link_t child,
                         struct image *holder)
 {
-    const struct step step = path->steps[level];
-    const link_t holder_link = path->steps[level - 1].link;
-    const ptrdiff_t side = step.at - node_of(holder_link)->links;
+    const struct hop hop = path->hops[level];
+    const link_t holder_link = path->hops[level - 1].link;
+    const ptrdiff_t side = hop.at - node_of(holder_link)->links;
     *holder = node_consume(change, holder_link);
-    if (holder->children[side] != link_child(step.link))
+    if (holder->children[side] != link_child(hop.link))
         return false;
     holder->children[side] = child;
     return true;
@@ -37,10 +37,10 @@ bool hbst_binary_relink(struct change *change, const struct path *path, size_t l
 enum outcome hbst_binary_publish(struct change *change, const struct path *path, size_t level,
                                  link_t child)
 {
-    for (; link_is_frozen(path->steps[level].link); level--) {
+    for (; link_is_frozen(path->hops[level].link); level--) {
         struct image holder;
         hbst_binary_relink(change, path, level, child, &holder); /* frozen, so unchanged */
         child = node_make(change, holder);
     }
-    return hbst_change_publish(change, path->steps, level, child);
+    return hbst_change_publish(change, path->hops, level, child);
 }

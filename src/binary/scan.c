@@ -2,7 +2,7 @@
  * The in-order walk of the binary shape, which visits each node once.
  *
  * A node's key may lie anywhere in its interval, so it cannot be returned between its two subtrees.
- * It is held back, among its ancestors' keys, until the walk has passed every smaller key.
+ * It is put aside, among its ancestors' keys, until the walk has passed every smaller key.
  */
 #include "binary/binary.h"
 #include "core/witness.h"
@@ -10,23 +10,23 @@
 struct walk {
     struct scan *scan;
     struct witness *witness; /* or NULL */
-    size_t held_count;
-    struct hbst_entry held[MAX_PATH_LINKS]; /* keyed by rank, the least one last */
+    size_t aside_count;
+    struct hbst_entry aside[MAX_PATH_LINKS]; /* keyed by rank, the least one last */
 };
 
-static void hold(struct walk *walk, uint64_t rank, void *value)
+static void put_aside(struct walk *walk, uint64_t rank, void *value)
 {
-    size_t place = walk->held_count++;
-    for (; place > 0 && walk->held[place - 1].key < rank; place--)
-        walk->held[place] = walk->held[place - 1];
-    walk->held[place] = (struct hbst_entry){rank, value};
+    size_t place = walk->aside_count++;
+    for (; place > 0 && walk->aside[place - 1].key < rank; place--)
+        walk->aside[place] = walk->aside[place - 1];
+    walk->aside[place] = (struct hbst_entry){rank, value};
 }
 
 static void return_up_to(struct walk *walk, uint64_t rank)
 {
     struct scan *scan = walk->scan;
-    while (walk->held_count > 0 && walk->held[walk->held_count - 1].key <= rank) {
-        const struct hbst_entry least = walk->held[--walk->held_count];
+    while (walk->aside_count > 0 && walk->aside[walk->aside_count - 1].key <= rank) {
+        const struct hbst_entry least = walk->aside[--walk->aside_count];
         if (scan->room > 0 && range_holds(&scan->range, least.key)) {
             *scan->out = (struct hbst_entry){least.key ^ scan->range.flip, least.value};
             scan_advance(scan, 1);
@@ -52,7 +52,7 @@ struct subtree {
     uint64_t low;
 };
 
-/* Holds a node's entry back. Returns false if the scan wants nothing below the node. */
+/* Puts a node's entry aside. Returns false if the scan wants nothing below the node. */
 static bool enter(struct walk *walk, struct subtree tree, struct subtree *near, struct subtree *far)
 {
     const struct range *range = &walk->scan->range;
@@ -65,7 +65,7 @@ static bool enter(struct walk *walk, struct subtree tree, struct subtree *near, 
 
     const struct image node = read_node(tree.link, walk->witness);
     if (!node.is_tombstone && range_holds(range, node.entry.key ^ range->flip))
-        hold(walk, node.entry.key ^ range->flip, node.entry.value);
+        put_aside(walk, node.entry.key ^ range->flip, node.entry.value);
     if (width == 0)
         return false;
 
@@ -80,7 +80,7 @@ static void walk_tree(link_t root, struct scan *scan, struct witness *witness)
     struct walk walk;
     walk.scan = scan;
     walk.witness = witness;
-    walk.held_count = 0;
+    walk.aside_count = 0;
     const uint64_t flip = scan->range.flip;
     struct subtree waiting[MAX_PATH_LINKS], next = {root, 0};
     for (size_t count = 0; scan_is_open(scan);) {

@@ -2,7 +2,7 @@
  * Getting rid of tombstones in the binary shape, by reuse and by hard deletion.
  *
  * Any descendant's key lies in a tombstone's interval, so it can take that place. Both are
- * therefore one step, which changes no key's value: move an entry up its own path.
+ * therefore one operation, which changes no key's value: move an entry up its own path.
  */
 #include "binary/binary.h"
 
@@ -21,7 +21,7 @@ static enum outcome promote(struct writer *writer, const struct path *path, size
 {
     struct change change;
     change_begin(&change, writer);
-    const struct image source = node_consume(&change, path->steps[path->last].link);
+    const struct image source = node_consume(&change, path->hops[path->last].link);
     const bool is_leaf = image_child_count(&source) == 0;
     bool is_current = top == path->last ? is_leaf && source.is_tombstone : !source.is_tombstone;
 
@@ -51,11 +51,11 @@ void hbst_binary_reuse_tombstone(struct writer *writer, uint64_t key)
 {
     struct path path;
     hbst_binary_descend(writer->tree, key, TO_THE_KEY, &path);
-    const struct node *node = node_of(path.steps[path.last].link);
+    const struct node *node = node_of(path.hops[path.last].link);
     const size_t top = topmost_tombstone(&path);
     if (top == path.last || node == NULL || node->entry.key != key)
         return;
-    const struct image source = node_image(path.steps[path.last].link);
+    const struct image source = node_image(path.hops[path.last].link);
     /* A key with children leaves a tombstone in its turn, which may have no right to stay. */
     if (promote(writer, &path, top) == DONE && image_child_count(&source) > 0)
         hbst_binary_tidy(writer, key, true);
@@ -66,14 +66,14 @@ static enum outcome purge(struct writer *writer, struct path *path, size_t level
 {
     size_t lowest_tombstone = level;
     for (path->last = level;;) {
-        struct node *node = node_of(path->steps[path->last].link);
-        const struct step left = {&node->links[LEFT], link_load(&node->links[LEFT])};
-        const struct step right = {&node->links[RIGHT], link_load(&node->links[RIGHT])};
+        struct node *node = node_of(path->hops[path->last].link);
+        const struct hop left = {&node->links[LEFT], link_load(&node->links[LEFT])};
+        const struct hop right = {&node->links[RIGHT], link_load(&node->links[RIGHT])};
         if ((left.link & LINK_TOMBSTONE) != 0)
             lowest_tombstone = path->last;
         if (link_is_empty(left.link) && link_is_empty(right.link))
             break;
-        path->steps[++path->last] = link_is_empty(left.link) ? right : left;
+        path->hops[++path->last] = link_is_empty(left.link) ? right : left;
     }
     /* Taking the leaf away from under a tombstone could leave that one without a fork. */
     return promote(writer, path, path->last - lowest_tombstone <= 1 ? lowest_tombstone : level);
@@ -93,7 +93,7 @@ static enum outcome purge_one(struct writer *writer, uint64_t key, enum severity
     for (size_t level = path.last; level-- > 0;) {
         if (!is_tombstone_at(&path, level))
             continue;
-        const struct image image = node_image(path.steps[level].link);
+        const struct image image = node_image(path.hops[level].link);
         if (severity == EVERY_ONE || image_child_count(&image) < 2)
             return purge(writer, &path, level) == NO_MEMORY ? NO_MEMORY : RETRY;
     }
@@ -131,9 +131,9 @@ static void move_nodes(struct writer *writer, uint64_t key)
 {
     struct path path;
     hbst_binary_descend(writer->tree, key, TO_THE_END, &path);
-    /* From the bottom up, since a copy makes the steps below it stale. */
+    /* From the bottom up, since a copy makes the hops below it stale. */
     for (size_t level = path.last; level-- > 0;) {
-        const link_t link = path.steps[level].link;
+        const link_t link = path.hops[level].link;
         if ((key & low_bits(node_width(link))) != 0)
             break;
         if (!node_should_move(writer->tree, (struct block){node_of(link), sizeof(struct node)}))

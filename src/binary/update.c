@@ -12,7 +12,7 @@ static enum outcome append(struct writer *writer, const struct path *path, struc
         return DONE;
     const struct image image = {
         .entry = {update->key, update->value},
-        .children = {link_child(path->steps[path->last].link), LINK_EMPTY},
+        .children = {link_child(path->hops[path->last].link), LINK_EMPTY},
         .width = width_for(writer->tree, path->last == 0 ? root_interval(writer->tree) : interval,
                            update->key),
     };
@@ -29,7 +29,7 @@ static enum action judge(struct update *update, const struct node *node, bool is
 /* Replaces the key's node by a copy that has the update in it. */
 static enum outcome rewrite(struct writer *writer, const struct path *path, struct update *update)
 {
-    const link_t link = path->steps[path->last].link;
+    const link_t link = path->hops[path->last].link;
     struct change change;
     change_begin_update(&change, writer, update);
     struct image image = node_consume(&change, link);
@@ -53,7 +53,7 @@ static enum outcome rewrite(struct writer *writer, const struct path *path, stru
 static enum outcome update_node(struct writer *writer, const struct path *path,
                                 struct update *update)
 {
-    struct node *node = node_of(path->steps[path->last].link);
+    struct node *node = node_of(path->hops[path->last].link);
     const link_t left = link_load(&node->links[LEFT]);
     const enum action action = judge(update, node, (left & LINK_TOMBSTONE) != 0);
     if (action == ACTION_NONE)
@@ -77,7 +77,7 @@ enum outcome hbst_binary_update(struct writer *writer, struct update *update)
     struct path path;
     const struct interval interval =
         hbst_binary_descend(writer->tree, update->key, TO_THE_KEY, &path);
-    const struct node *end = node_of(path.steps[path.last].link);
+    const struct node *end = node_of(path.hops[path.last].link);
     const enum outcome outcome = end != NULL && end->entry.key == update->key
                                      ? update_node(writer, &path, update)
                                      : append(writer, &path, interval, update);

@@ -53,12 +53,12 @@ static void join(struct change *change, struct part *lesser, struct part *greate
 }
 
 static link_t build(struct change *change, const struct entry *entries, size_t count,
-                    struct records *stack)
+                    struct array *stack)
 {
     struct part *top = stack->items;
     ASSUME(count > 0);
     for (size_t i = 0; i < count; i++) {
-        change->failed = change->failed || !records_reserve(stack, sizeof *top);
+        change->failed = change->failed || !array_reserve(stack, sizeof *top);
         if (change->failed)
             return LINK_EMPTY;
         top = (struct part *)stack->items + stack->count++;
@@ -81,9 +81,9 @@ link_t hbst_bytes_build(struct change *change, const struct entry *entries, size
     if (LIKELY(layout.size != 0))
         return hbst_text_make(change, entries, count, layout);
     struct part first_parts[8];
-    struct records stack = RECORDS_IN(first_parts);
+    struct array stack = ARRAY_IN(first_parts);
     const link_t root = build(change, entries, count, &stack);
-    records_free(&stack);
+    array_free(&stack);
     return root;
 }
 

@@ -6,7 +6,7 @@
 
 static bool is_worth_copying(const struct hbst *tree, const struct trail *trail, size_t level)
 {
-    const link_t link = trail->steps[level].link;
+    const link_t link = trail->hops[level].link;
     if (!link_is_comb(link))
         return node_should_move(tree, text_block(link));
     return node_should_move(tree, comb_block(link)) ||
@@ -15,7 +15,7 @@ static bool is_worth_copying(const struct hbst *tree, const struct trail *trail,
 
 static enum outcome copy_node(struct writer *writer, const struct trail *trail, size_t level)
 {
-    const link_t link = trail->steps[level].link;
+    const link_t link = trail->hops[level].link;
     struct change change;
     change_begin(&change, writer);
     if (link_is_comb(link)) {
@@ -44,7 +44,7 @@ static bool move_nodes(struct writer *writer, const struct key *key)
     for (size_t up = 0; has_memory && up <= trail.last; up++) {
         const size_t level = trail.last - up;
         const bool goes_on = is_last_child(&trail, level);
-        if (!link_is_empty(trail.steps[level].link) &&
+        if (!link_is_empty(trail.hops[level].link) &&
             is_worth_copying(writer->tree, &trail, level)) {
             has_memory = copy_node(writer, &trail, level) != NO_MEMORY;
             trail_free(&trail);

@@ -20,7 +20,7 @@ static enum outcome fork_above(struct change *change, const struct trail *trail,
 {
     const bool is_greater = key_bit(&update->subject->key, parting);
     struct row pair;
-    row_of_one(&pair, link_child(trail->steps[level].link));
+    row_of_one(&pair, link_child(trail->hops[level].link));
     hbst_row_insert(&pair, is_greater, make_lone_bucket(change, update), parting, is_greater);
     return hbst_graft_pair(change, trail, level, &pair);
 }
@@ -44,14 +44,14 @@ static enum outcome add_fork(struct change *change, const struct trail *trail, c
     return hbst_graft_grown(change, trail, level - 1, &row);
 }
 
-enum { SPARE_KEYS = 8 };
+enum { EXTRA_KEYS = 8 };
 
 enum growth { NO_GROWTH, GROWS_AT_AN_END, GROWS_INSIDE };
 
 /* A growing bucket gets room for a few more keys, which saves most of the copying. */
 static size_t room_for(size_t keys, bool grows)
 {
-    return grows ? MIN(keys - 1, SPARE_KEYS) : 0;
+    return grows ? MIN(keys - 1, EXTRA_KEYS) : 0;
 }
 
 static link_t make_half(struct change *change, const struct entry *entries, size_t count,
@@ -96,7 +96,7 @@ static enum outcome replace_bucket(struct change *change, const struct trail *tr
                                    struct update *update)
 {
     const struct key *key = &update->subject->key;
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     struct entry entries[BUCKET_KEYS + 1];
     size_t count = hbst_text_consume(change, bucket, entries);
     const struct text text = text_of(bucket);
@@ -145,7 +145,7 @@ static bool parts_too_early(const struct text *text, cut_t parting)
 enum outcome hbst_bytes_update_by_copy(struct writer *writer, const struct trail *trail,
                                        struct update *update)
 {
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     struct change change;
     change_begin_update(&change, writer, update);
     if (UNLIKELY(link_is_empty(bucket)))

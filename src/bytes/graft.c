@@ -9,14 +9,14 @@ bool hbst_trail_descend(struct trail *trail, struct hbst *tree, const struct key
 {
     struct probe probe;
     probe_init(&probe, key);
-    struct records *records = &trail->records;
-    *records = RECORDS_IN(trail->first_steps);
-    for (_Atomic link_t *at = &tree->root; records_reserve(records, sizeof(struct step));) {
+    struct array *array = &trail->array;
+    *array = ARRAY_IN(trail->first_hops);
+    for (_Atomic link_t *at = &tree->root; array_reserve(array, sizeof(struct hop));) {
         const link_t link = link_load(at);
         prefetch_comb(link); /* which does for a bucket's start too */
-        trail->steps = records->items;
-        trail->last = records->count++;
-        trail->steps[trail->last] = (struct step){at, link};
+        trail->hops = array->items;
+        trail->last = array->count++;
+        trail->hops[trail->last] = (struct hop){at, link};
         if (!link_is_comb(link))
             return true;
         at = &comb_of(link)->links[tree->finder->choose(link, &probe)];
@@ -29,20 +29,20 @@ void hbst_trail_consume_holder(struct change *change, const struct trail *trail,
 {
     hbst_row_consume(change, trail_holder(trail, level), row);
     change->is_stale |=
-        row->links[trail_index(trail, level)] != link_child(trail->steps[level].link);
+        row->links[trail_index(trail, level)] != link_child(trail->hops[level].link);
 }
 
 enum outcome hbst_graft(struct change *change, const struct trail *trail, size_t level,
                         link_t child)
 {
     /* The root's link is never frozen. */
-    for (; link_is_frozen(trail->steps[level].link); level--) {
+    for (; link_is_frozen(trail->hops[level].link); level--) {
         struct row row;
         hbst_trail_consume_holder(change, trail, level, &row);
         row.links[trail_index(trail, level)] = child;
         child = hbst_row_make(change, &row);
     }
-    return hbst_change_publish(change, trail->steps, level, child);
+    return hbst_change_publish(change, trail->hops, level, child);
 }
 
 /* Makes a row that of the comb above, with its own links in it. */

@@ -12,10 +12,10 @@
 
 /* A path of any length. It ends at a bucket, or at an empty root. */
 struct trail {
-    struct step *steps;
+    struct hop *hops;
     size_t last;
-    struct records records;
-    struct step first_steps[TUNED(MAX_PATH_LINKS, 2)];
+    struct array array;
+    struct hop first_hops[TUNED(MAX_PATH_LINKS, 2)];
 };
 
 /* Searches blindly for key. Returns false if memory is short. Free the trail either way. */
@@ -23,18 +23,18 @@ bool hbst_trail_descend(struct trail *trail, struct hbst *tree, const struct key
 
 static inline void trail_free(const struct trail *trail)
 {
-    records_free(&trail->records);
+    array_free(&trail->array);
 }
 
 /* The comb that has the link at a level above 0, and which of its links that is. */
 static inline link_t trail_holder(const struct trail *trail, size_t level)
 {
-    return trail->steps[level - 1].link;
+    return trail->hops[level - 1].link;
 }
 
 static inline size_t trail_index(const struct trail *trail, size_t level)
 {
-    return (size_t)(trail->steps[level].at - comb_of(trail_holder(trail, level))->links);
+    return (size_t)(trail->hops[level].at - comb_of(trail_holder(trail, level))->links);
 }
 
 /* Consumes that comb into a row. If the link has changed since the descent, the attempt is lost. */

@@ -44,7 +44,7 @@ static struct bound after_prefix(struct key prefix, uint8_t *last_byte)
 }
 
 struct course hbst_course_over(const struct hbst_bytes_range *range, bool is_reverse,
-                               uint8_t *spare)
+                               uint8_t *last_byte)
 {
     struct bound low = {.side = NO_BOUND}, high = low;
     if (range != NULL && range->low != NULL)
@@ -55,7 +55,7 @@ struct course hbst_course_over(const struct hbst_bytes_range *range, bool is_rev
                               range->exclude_high ? BEFORE_KEY : AFTER_KEY};
     if (range != NULL && range->prefix != NULL) {
         const struct bound start = {key_of(range->prefix, range->prefix_size), BEFORE_KEY};
-        const struct bound end = after_prefix(start.key, spare);
+        const struct bound end = after_prefix(start.key, last_byte);
         if (low.side == NO_BOUND || comes_before(&low, &start))
             low = start;
         if (end.side != NO_BOUND && (high.side == NO_BOUND || comes_before(&end, &high)))

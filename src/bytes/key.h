@@ -119,8 +119,8 @@ static inline void course_pass(struct course *course, struct key key)
     course->from = (struct bound){key, course->is_reverse ? BEFORE_KEY : AFTER_KEY};
 }
 
-/* The course points to the range's bytes, and may point to *spare. */
+/* The course points to the range's bytes, and may point to *last_byte. */
 struct course hbst_course_over(const struct hbst_bytes_range *range, bool is_reverse,
-                               uint8_t *spare);
+                               uint8_t *last_byte);
 
 #endif

@@ -73,7 +73,7 @@ static NOINLINE bool search_deep_tree(const struct hbst *tree, search_fn *search
         return found;
     const struct inquiry inquiry = {search_unproved, have_same_key,
                                     &(struct unproved){tree, search, question}};
-    for (struct match spare; !hbst_searches_agree(tree, &inquiry, &found, match, &spare);)
+    for (struct match scratch; !hbst_searches_agree(tree, &inquiry, &found, match, &scratch);)
         continue;
     return found;
 }

@@ -21,7 +21,7 @@ static void consume_empty(struct change *change, link_t bucket)
 static enum outcome drop_empty(struct change *change, const struct trail *trail)
 {
     if (trail->last == 0) {
-        consume_empty(change, trail->steps[0].link);
+        consume_empty(change, trail->hops[0].link);
         return hbst_graft(change, trail, 0, LINK_EMPTY);
     }
     struct row row;
@@ -94,7 +94,7 @@ static bool is_oversized(const struct hbst *tree, link_t bucket, size_t keys, si
 /* Replaces the bucket that ends the trail by the smallest that holds its keys, if that is due. */
 static enum outcome tighten(struct change *change, const struct trail *trail, enum fit fit)
 {
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     struct entry entries[BUCKET_KEYS];
     const size_t count = hbst_text_consume(change, bucket, entries);
     const struct layout layout = hbst_text_lay_out(entries, count, 0);
@@ -113,7 +113,7 @@ static enum outcome look_again(enum outcome outcome)
 
 static enum outcome tidy_bucket(struct writer *writer, const struct trail *trail, enum fit fit)
 {
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     if (link_is_empty(bucket))
         return DONE;
     struct change change;

@@ -8,7 +8,7 @@
 static enum outcome add(struct writer *writer, const struct trail *trail, struct update *update,
                         uint64_t state, uint8_t hash)
 {
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     const struct text text = text_of(bucket);
     /* Under a limit, a copy that replaces or removes a key must not outgrow the bucket. */
     const int index =
@@ -37,7 +37,7 @@ static enum outcome remove_slot(struct writer *writer, struct update *update, li
 static enum outcome update_at(struct writer *writer, const struct trail *trail,
                               struct update *update)
 {
-    const link_t bucket = trail->steps[trail->last].link;
+    const link_t bucket = trail->hops[trail->last].link;
     if (UNLIKELY(link_is_empty(bucket)))
         return hbst_bytes_update_by_copy(writer, trail, update);
     prefetch_text(bucket);

@@ -3,16 +3,16 @@
 #include "core/root.h"
 #include "core/witness.h"
 
-static inline bool make_room(struct change *change, struct records *records, size_t size)
+static inline bool make_room(struct change *change, struct array *array, size_t size)
 {
-    change->failed = change->failed || !records_reserve(records, size);
+    change->failed = change->failed || !array_reserve(array, size);
     return !change->failed;
 }
 
 static void end_change(const struct change *change)
 {
-    records_free(&change->made);
-    records_free(&change->claims);
+    array_free(&change->made);
+    array_free(&change->claims);
 }
 
 void *hbst_change_allocate(struct change *change, size_t size)
@@ -87,11 +87,11 @@ void hbst_change_retire(struct change *change, struct block node)
 }
 
 /* Comes between reading the link and swapping it, so that no reader sees both and not this. */
-static void count_retreat(struct hbst *tree, const struct step *steps, size_t level)
+static void count_retreat(struct hbst *tree, const struct hop *hops, size_t level)
 {
     /* Pairs with the loads in witness_retreats and witness_holds. */
     TEST_STEP();
-    atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(steps[level - 1].link), 1);
+    atomic_fetch_add(level == 0 ? &tree->root_retreats : node_retreats(hops[level - 1].link), 1);
 }
 
 static inline bool claims_are_frozen(const struct change *change)
@@ -105,18 +105,18 @@ static inline bool claims_are_frozen(const struct change *change)
 }
 
 /* The change takes effect here. Does with the staged items what effect_end does. */
-static enum outcome swap(struct change *change, struct step step, bool is_root, link_t child)
+static enum outcome swap(struct change *change, struct hop hop, bool is_root, link_t child)
 {
     ASSERT(claims_are_frozen(change) && !link_is_frozen(child));
     struct writer *writer = change->writer;
-    const uint64_t guard = is_root ? root_guard(step.at) : 0;
+    const uint64_t guard = is_root ? root_guard(hop.at) : 0;
     const struct target target = {
-        step.at, step.link, is_root ? WORD_ROOT : WORD_LINK,
+        hop.at, hop.link, is_root ? WORD_ROOT : WORD_LINK,
         change->update == NULL ? 0 : update_class(writer->tree, change->update)};
     const enum outcome begun =
         change->update == NULL ? DONE : effect_begin(writer, change->update, target);
-    const bool won = begun == DONE && (is_root ? hbst_root_swap(step.at, guard, step.link, child)
-                                               : link_swap(step.at, step.link, child));
+    const bool won = begun == DONE && (is_root ? hbst_root_swap(hop.at, guard, hop.link, child)
+                                               : link_swap(hop.at, hop.link, child));
     if (change->update != NULL)
         effect_end(writer, change->update, won);
     else if (won)
@@ -124,7 +124,7 @@ static enum outcome swap(struct change *change, struct step step, bool is_root, 
     return effect_outcome(begun, won);
 }
 
-enum outcome hbst_change_publish(struct change *change, const struct step *steps, size_t level,
+enum outcome hbst_change_publish(struct change *change, const struct hop *hops, size_t level,
                                  link_t child)
 {
     struct writer *writer = change->writer;
@@ -138,11 +138,11 @@ enum outcome hbst_change_publish(struct change *change, const struct step *steps
         return NO_MEMORY;
     }
     if (!makes_nodes(change))
-        count_retreat(writer->tree, steps, level);
-    const struct step step = steps[level];
+        count_retreat(writer->tree, hops, level);
+    const struct hop hop = hops[level];
     const enum outcome outcome =
         freeze_claims(change) && !change->is_stale
-            ? swap(change, step, level == 0, child | (step.link & LINK_TOMBSTONE))
+            ? swap(change, hop, level == 0, child | (hop.link & LINK_TOMBSTONE))
             : RETRY;
     if (outcome != DONE) {
         limit_count(writer->tree, -reserved);

@@ -10,11 +10,11 @@
 #ifndef HBST_CORE_CHANGE_H
 #define HBST_CORE_CHANGE_H
 
+#include "core/array.h"
 #include "core/effect.h"
 #include "core/limit.h"
-#include "core/records.h"
 
-enum { CHANGE_INLINE_RECORDS = TUNED(64, 2) };
+enum { CHANGE_INLINE_ITEMS = TUNED(64, 2) };
 
 /* A word to freeze, and what it must hold. */
 struct claim {
@@ -29,9 +29,9 @@ struct change {
     bool failed;           /* for lack of memory */
     bool is_stale;         /* the builder has seen that it will lose */
     bool is_eager;         /* buckets are frozen as they are read */
-    struct records made, claims;
-    struct block first_made[CHANGE_INLINE_RECORDS];
-    struct claim first_claims[CHANGE_INLINE_RECORDS];
+    struct array made, claims;
+    struct block first_made[CHANGE_INLINE_ITEMS];
+    struct claim first_claims[CHANGE_INLINE_ITEMS];
 };
 
 /* A writer has one change open at a time, and ends it by publishing or abandoning it. */
@@ -42,8 +42,8 @@ static inline void change_begin(struct change *change, struct writer *writer)
     change->update = NULL;
     change->growth = 0;
     change->failed = change->is_stale = change->is_eager = false;
-    change->made = RECORDS_IN(change->first_made);
-    change->claims = RECORDS_IN(change->first_claims);
+    change->made = ARRAY_IN(change->first_made);
+    change->claims = ARRAY_IN(change->first_claims);
 }
 
 /* The update must have had its verdict, and one that calls for action, before this is published. */
@@ -62,8 +62,8 @@ void hbst_change_claim(struct change *change, struct claim claim);
 /* Every word of the node that can change must be frozen or claimed. */
 void hbst_change_retire(struct change *change, struct block node);
 
-/* Puts child in the link of the step at level, if that link is unchanged and not frozen. */
-enum outcome hbst_change_publish(struct change *change, const struct step *steps, size_t level,
+/* Puts child in the link of the hop at level, if that link is unchanged and not frozen. */
+enum outcome hbst_change_publish(struct change *change, const struct hop *hops, size_t level,
                                  link_t child);
 void hbst_change_abandon(struct change *change);
 

@@ -119,18 +119,18 @@ enum { MAX_BYTES_DEPTH = 9 * HBST_MAX_KEY_SIZE + 2 };
 /* The links that a descent followed, from the root's on, each as it was when it was read. */
 struct path {
     size_t last;
-    struct step {
+    struct hop {
         _Atomic link_t *at;
         link_t link;
-    } steps[MAX_PATH_LINKS];
+    } hops[MAX_PATH_LINKS];
 };
 
 static inline link_t path_follow(struct path *path, size_t level, _Atomic link_t *at)
 {
     ASSERT(level < MAX_PATH_LINKS);
     path->last = level;
-    path->steps[level] = (struct step){at, link_load(at)};
-    return path->steps[level].link;
+    path->hops[level] = (struct hop){at, link_load(at)};
+    return path->hops[level].link;
 }
 
 /* A hidden interval: the 2^bits keys from low on, where low is a multiple of that number. */

@@ -35,7 +35,7 @@ static void tear_first_path(struct teardown *teardown, link_t link)
 void hbst_tear_down(struct hbst *tree, release_fn *release, void *context)
 {
     struct teardown teardown = {.tree = tree, .release = release, .context = context};
-    hbst_self.holds++;
+    hbst_self.no_wait_depth++;
     tear_first_path(&teardown, link_load(&tree->root));
     while (!link_is_empty(teardown.unfinished)) {
         struct node_view node;
@@ -45,7 +45,7 @@ void hbst_tear_down(struct hbst *tree, release_fn *release, void *context)
             tear_first_path(&teardown, link_load(&node.links[i]));
         hbst_pool_dispose(&teardown.disposal, &tree->owner.allocator, node.block);
     }
-    hbst_self.holds--;
+    hbst_self.no_wait_depth--;
     hbst_pool_flush(&teardown.disposal);
     hbst_directory_free(&tree->writers);
 }

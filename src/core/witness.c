@@ -8,15 +8,15 @@ struct retreats hbst_retreats[RETREAT_COUNTS];
  * in between. If none was, the call takes effect where the second search found its entry.
  */
 bool hbst_searches_agree(const struct hbst *tree, const struct inquiry *inquiry, bool *found,
-                         void *answer, void *spare)
+                         void *answer, void *scratch)
 {
     const uint64_t removals = hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS);
-    const bool found_before = inquiry->search(inquiry->question, spare);
+    const bool found_before = inquiry->search(inquiry->question, scratch);
     *found = inquiry->search(inquiry->question, answer);
-    if (*found != found_before || (*found && !inquiry->have_same_key(answer, spare)))
+    if (*found != found_before || (*found && !inquiry->have_same_key(answer, scratch)))
         return false;
-    const bool found_after = inquiry->search(inquiry->question, spare);
-    return *found == found_after && (!*found || inquiry->have_same_key(answer, spare)) &&
+    const bool found_after = inquiry->search(inquiry->question, scratch);
+    return *found == found_after && (!*found || inquiry->have_same_key(answer, scratch)) &&
            hbst_tree_total(tree, FIGURE_ANNOUNCED_REMOVALS) == removals;
 }
 
@@ -40,9 +40,9 @@ bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *
                                    struct hbst_entry *entry)
 {
     const struct inquiry inquiry = {scan_one, have_same_key, &(struct first_wanted){tree, *range}};
-    struct hbst_entry first, spare;
+    struct hbst_entry first, scratch;
     bool found;
-    while (!hbst_searches_agree(tree, &inquiry, &found, &first, &spare))
+    while (!hbst_searches_agree(tree, &inquiry, &found, &first, &scratch))
         continue;
     if (found)
         *entry = first;

@@ -26,15 +26,15 @@ static inline _Atomic uint64_t *node_retreats(link_t link)
     return &hbst_retreats[(uintptr_t)link_node(link) / CACHE_LINE % RETREAT_COUNTS].count;
 }
 
-enum { MAX_WORDS = TUNED(256, 8), MAX_GAPS = TUNED(32, 2) };
+enum { MAX_WORDS = TUNED(256, 8), MAX_EMPTIES = TUNED(32, 2) };
 
 struct sighting {
     const _Atomic uint64_t *word;
     uint64_t seen;
 };
 
-/* A run of empty links. */
-struct gap {
+/* Neighbouring links that were all empty. */
+struct empty_links {
     const _Atomic link_t *first;
     size_t length;
 };
@@ -43,18 +43,18 @@ struct gap {
 #define NOTES(capacity)                                                                            \
     struct {                                                                                       \
         struct sighting words[capacity], counts[(capacity) / 2];                                   \
-        struct gap gaps[MAX_GAPS];                                                                 \
+        struct empty_links empties[MAX_EMPTIES];                                                   \
     }
 
 /* How many of each it has noted, even once they have wrapped around. Meant to live in registers. */
 struct witness {
     struct sighting *word_notes, *count_notes;
-    struct gap *gap_notes;
-    size_t capacity, words, counts, gaps;
+    struct empty_links *empty_notes;
+    size_t capacity, words, counts, empties;
 };
 
 #define WITNESS_IN(notes)                                                                          \
-    ((struct witness){(notes).words, (notes).counts, (notes).gaps,                                 \
+    ((struct witness){(notes).words, (notes).counts, (notes).empties,                              \
                       sizeof(notes).words / sizeof *(notes).words, 0, 0, 0})
 
 static ALWAYS_INLINE void witness_word(struct witness *witness, const _Atomic uint64_t *word,
@@ -71,10 +71,10 @@ static ALWAYS_INLINE link_t witness_link(struct witness *witness, const _Atomic 
     return link;
 }
 
-static ALWAYS_INLINE void witness_gap(struct witness *witness, const _Atomic link_t *first,
-                                      size_t length)
+static ALWAYS_INLINE void witness_empty_links(struct witness *witness, const _Atomic link_t *first,
+                                              size_t length)
 {
-    witness->gap_notes[witness->gaps++ % MAX_GAPS] = (struct gap){first, length};
+    witness->empty_notes[witness->empties++ % MAX_EMPTIES] = (struct empty_links){first, length};
 }
 
 /* Comes before the first load of a link that the count covers. */
@@ -95,14 +95,14 @@ static ALWAYS_INLINE link_t witness_root(struct witness *witness, const struct h
 /* Forgets all notes, and returns the root. */
 static ALWAYS_INLINE link_t witness_begin(struct witness *witness, const struct hbst *tree)
 {
-    witness->words = witness->counts = witness->gaps = 0;
+    witness->words = witness->counts = witness->empties = 0;
     return witness_root(witness, tree);
 }
 
 static ALWAYS_INLINE bool witness_is_complete(const struct witness *witness)
 {
     return witness->words <= witness->capacity && witness->counts <= witness->capacity / 2 &&
-           witness->gaps <= MAX_GAPS;
+           witness->empties <= MAX_EMPTIES;
 }
 
 /* The last comes first: that is a bucket's state, which is the likeliest to have changed. */
@@ -114,10 +114,10 @@ static ALWAYS_INLINE bool sightings_hold(const struct sighting *sightings, size_
     return true;
 }
 
-static ALWAYS_INLINE bool gaps_hold(const struct gap *gaps, size_t count)
+static ALWAYS_INLINE bool empties_hold(const struct empty_links *empties, size_t count)
 {
     while (count-- > 0)
-        if (!links_are_empty(gaps[count].first, gaps[count].length))
+        if (!links_are_empty(empties[count].first, empties[count].length))
             return false;
     return true;
 }
@@ -126,7 +126,7 @@ static ALWAYS_INLINE bool gaps_hold(const struct gap *gaps, size_t count)
 static ALWAYS_INLINE bool witness_holds(const struct witness *witness)
 {
     return sightings_hold(witness->word_notes, witness->words) &&
-           gaps_hold(witness->gap_notes, witness->gaps) &&
+           empties_hold(witness->empty_notes, witness->empties) &&
            sightings_hold(witness->count_notes, witness->counts);
 }
 
@@ -139,10 +139,10 @@ struct inquiry {
 
 /*
  * For a search that has no witness: whether the answer held at one instant. Any removal from the
- * tree can make that false. The spare is room for a second answer.
+ * tree can make that false. The scratch is room for a second answer.
  */
 bool hbst_searches_agree(const struct hbst *tree, const struct inquiry *inquiry, bool *found,
-                         void *answer, void *spare);
+                         void *answer, void *scratch);
 
 /* The first entry of a range at one instant, by that means. */
 bool hbst_nearest_between_removals(const struct hbst *tree, const struct range *range,

@@ -112,14 +112,14 @@ static inline bool step_holds(const struct commit_step *step)
 }
 
 /* How many of its keys are less than key. */
-size_t hbst_commit_rank(const struct commit *commit, const struct any_key *key);
+size_t hbst_commit_count_below(const struct commit *commit, const struct any_key *key);
 
 static inline const struct commit_step *commit_step_for(const struct commit *commit,
                                                         const struct any_key *key)
 {
-    const size_t rank = hbst_commit_rank(commit, key);
-    return rank < commit->count && any_compare(&commit->steps[rank].key, key) == 0
-               ? &commit->steps[rank]
+    const size_t place = hbst_commit_count_below(commit, key);
+    return place < commit->count && any_compare(&commit->steps[place].key, key) == 0
+               ? &commit->steps[place]
                : NULL;
 }
 

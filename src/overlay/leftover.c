@@ -38,7 +38,7 @@ static void release_unless_replaced(void *value, void *context)
 /* Releases the values of the commit's keys from its steps, and none of theirs from the nodes. */
 static void tear_down_under(struct hbst *tree, struct commit *commit)
 {
-    hbst_self.holds++;
+    hbst_self.no_wait_depth++;
     for (size_t i = 0; i < commit->count; i++) {
         const struct any_entry after = step_after(&commit->steps[i]);
         void *stale = NULL;
@@ -47,7 +47,7 @@ static void tear_down_under(struct hbst *tree, struct commit *commit)
         if (after.is_present)
             tree->owner.release(after.value, tree->owner.release_context);
     }
-    hbst_self.holds--;
+    hbst_self.no_wait_depth--;
     hbst_tear_down(tree, release_unless_replaced, &(struct exchange){&tree->owner, commit});
 }
 

@@ -84,9 +84,9 @@ static bool at_one_instant(const struct hbst *tree, search_fn *find, const void 
         if (tree->is_snapshot)
             return found;
         const struct inquiry inquiry = {find, have_same_key, &search};
-        struct any_entry spare;
+        struct any_entry scratch;
         if ((descents <= 1 || (stands(&search.overlay) &&
-                               hbst_searches_agree(tree, &inquiry, &found, entry, &spare))) &&
+                               hbst_searches_agree(tree, &inquiry, &found, entry, &scratch))) &&
             stands(&search.overlay))
             return found;
     }

@@ -1,7 +1,7 @@
 /* Searches an overlay alone. */
 #include "overlay/overlay.h"
 
-size_t hbst_commit_rank(const struct commit *commit, const struct any_key *key)
+size_t hbst_commit_count_below(const struct commit *commit, const struct any_key *key)
 {
     size_t low = 0;
     for (size_t high = commit->count; low < high;) {
@@ -43,7 +43,7 @@ static bool next_step(const struct hbst *tree, const struct commit *commit,
         const struct any_key start = {numbers->from ^ numbers->flip, from->key};
         const bool is_after = has_bytes ? from->side == AFTER_KEY : is_reverse;
         /* Keys that are too long to store have been cut short, so several may be equal. */
-        for (below = hbst_commit_rank(commit, &start);
+        for (below = hbst_commit_count_below(commit, &start);
              is_after && below < commit->count &&
              any_compare(&commit->steps[below].key, &start) == 0;)
             below++;

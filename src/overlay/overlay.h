@@ -72,8 +72,8 @@ bool hbst_overlaid_prefix(const struct hbst *tree, const struct key *key, struct
 get_fn hbst_get_beside_commits, hbst_get_in_snapshot;
 
 /* A scan of a tree or a snapshot. */
-static inline size_t scan_any(const struct hbst *tree, struct scan *scan,
-                              struct hbst_entry *entries, size_t capacity)
+static inline size_t tree_scan(const struct hbst *tree, struct scan *scan,
+                               struct hbst_entry *entries, size_t capacity)
 {
     return is_overlaid(tree) ? hbst_overlaid_scan(tree, scan, entries, capacity)
                              : scan_nodes(tree, scan, entries, capacity);
@@ -81,7 +81,7 @@ static inline size_t scan_any(const struct hbst *tree, struct scan *scan,
 
 /* A lookup in either. If a commit comes later, whatever the nodes then say was so during the call.
  */
-static inline bool get_any(const struct hbst *tree, const struct any_key *key, void **value)
+static inline bool tree_get(const struct hbst *tree, const struct any_key *key, void **value)
 {
     return is_overlaid(tree) ? hbst_overlaid_get(tree, key, value) : any_get(tree, key, value);
 }

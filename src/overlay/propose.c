@@ -15,7 +15,7 @@ static uint64_t look_ahead(const struct hbst *tree, struct commit *commit)
     for (size_t i = 0; i < commit->count; i++) {
         struct commit_step *step = &commit->steps[i];
         void *old = NULL;
-        const bool found = get_any(tree, &step->key, &old);
+        const bool found = tree_get(tree, &step->key, &old);
         step_saw(step, found, old);
         if (!step_holds(step))
             return VERDICT_FAILED | i << STATUS_STEP_SHIFT;

@@ -3,7 +3,7 @@
 #include "reclaim/rcu.h"
 
 /* A few more entries than are wanted, since the overlay may hide some. */
-enum { BATCH = TUNED(256, 3), SPARE_ENTRIES = TUNED(4, 0) };
+enum { BATCH = TUNED(256, 3), EXTRA_ENTRIES = TUNED(4, 0) };
 
 bool hbst_overlaid_get(const struct hbst *tree, const struct any_key *key, void **value)
 {
@@ -81,9 +81,9 @@ size_t hbst_overlaid_scan(const struct hbst *tree, struct scan *scan, struct hbs
     scan->out = entries;
     scan->room = capacity;
     while (scan_is_open(scan)) {
-        struct hbst_entry batch[BATCH + SPARE_ENTRIES];
+        struct hbst_entry batch[BATCH + EXTRA_ENTRIES];
         struct any_range range = {.numbers = scan->range};
-        const size_t wanted = MIN(scan->room, BATCH) + SPARE_ENTRIES;
+        const size_t wanted = MIN(scan->room, BATCH) + EXTRA_ENTRIES;
         size_t count =
             scan_nodes(overlay.tree, &(struct scan){.range = scan->range}, batch, wanted);
         if (overlay_hides_nodes(&overlay))

@@ -1,6 +1,6 @@
 /* Makes and frees a snapshot's records. */
 #include "core/apply.h"
-#include "core/records.h"
+#include "core/array.h"
 #include "core/teardown.h"
 #include "overlay/snapshot.h"
 
@@ -82,12 +82,12 @@ static enum outcome record_everywhere(const struct any_key *key, void *context)
     struct recording *recording = context;
     recording->entry.key = *key;
     struct snapshot *first_lacking[TUNED(16, 1)], *snapshot;
-    struct records lacking = RECORDS_IN(first_lacking);
+    struct array lacking = ARRAY_IN(first_lacking);
     bool has_memory = true;
     FOR_EACH_OPEN(snapshot, recording->newest) {
         if (snapshot_is_complete(snapshot))
             continue;
-        if (has_record(snapshot, key) || !(has_memory = records_reserve(&lacking, sizeof(void *))))
+        if (has_record(snapshot, key) || !(has_memory = array_reserve(&lacking, sizeof(void *))))
             break;
         ((struct snapshot **)lacking.items)[lacking.count++] = snapshot;
     }
@@ -95,7 +95,7 @@ static enum outcome record_everywhere(const struct any_key *key, void *context)
         has_memory =
             record_in(recording->writer, ((struct snapshot **)lacking.items)[--lacking.count],
                       &recording->entry);
-    records_free(&lacking);
+    array_free(&lacking);
     return has_memory ? DONE : NO_MEMORY;
 }
 

@@ -2,8 +2,8 @@
 
 #include "platform/wait.h"
 
-/* Writers touch the shared backlog once for this much weight. */
-#define REPORT_WEIGHT (INT64_C(64) << 10)
+/* Writers touch the shared backlog once for this many bytes. */
+#define REPORT_BYTES (INT64_C(64) << 10)
 
 #define LONGEST_DELAY (50 * MILLISECOND)
 #define LONGEST_WAIT SECOND
@@ -12,16 +12,16 @@
 
 static void report(struct queue *queue)
 {
-    atomic_fetch_add_explicit(&queue->reclaimer->backlog, queue->pressure.unreported_weight,
+    atomic_fetch_add_explicit(&queue->reclaimer->backlog, queue->pressure.unreported_bytes,
                               memory_order_relaxed);
-    queue->pressure.unreported_weight = 0;
+    queue->pressure.unreported_bytes = 0;
     queue->pressure.is_backed_up = reclaimer_backlog(queue->reclaimer) >= BACKLOG_WORTH_A_PASS;
 }
 
 void hbst_backlog_publish(struct queue *queue)
 {
-    queue->pressure.unreported_weight += amount_weight(hbst_queue_publish(queue));
-    if (queue->pressure.unreported_weight >= REPORT_WEIGHT)
+    queue->pressure.unreported_bytes += amount_backlog(hbst_queue_publish(queue));
+    if (queue->pressure.unreported_bytes >= REPORT_BYTES)
         report(queue);
     /* Pairs with the store in lie_down: it sees our items, or we see that it sleeps. */
     if (atomic_load(&queue->reclaimer->state) <= RECLAIMER_ASLEEP)
@@ -72,7 +72,7 @@ static void hold_back(struct queue *queue, int64_t longest)
 void hbst_backlog_attend(struct queue *queue)
 {
     struct pressure *pressure = &queue->pressure;
-    if (hbst_self.holds == 0) {
+    if (hbst_self.no_wait_depth == 0) {
         hold_back(queue, LONGEST_DELAY);
     } else if (!pressure->is_put_off) {
         pressure->is_put_off = true;

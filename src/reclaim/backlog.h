@@ -8,10 +8,10 @@
 /* Publishes what is staged, and sees that the reclaimer will come for it. */
 void hbst_backlog_publish(struct queue *queue);
 
-/* Counts memory that awaits an errand, or with a negative weight, that an errand has freed. */
-static inline void backlog_charge(struct reclaimer *reclaimer, int64_t weight)
+/* Counts bytes that await an errand, or if negative, that an errand has freed. */
+static inline void backlog_charge(struct reclaimer *reclaimer, int64_t bytes)
 {
-    atomic_fetch_add_explicit(&reclaimer->backlog, weight, memory_order_relaxed);
+    atomic_fetch_add_explicit(&reclaimer->backlog, bytes, memory_order_relaxed);
 }
 
 /* A long errand must do this now and then, or writers take the reclaimer to have stalled. */

@@ -9,7 +9,7 @@
 /* Takes the caller offline, if it is online under QSBR, for as long as it waits. */
 static int wait_offline(struct domain *domain, int (*wait)(struct domain *))
 {
-    if (hbst_self.holds > 0)
+    if (hbst_self.no_wait_depth > 0)
         return -EDEADLK;
     if (!hbst_flavor_is_reading(&domain->flavor))
         return wait(domain);
@@ -86,7 +86,7 @@ static int await_each_domain(void)
 
 int hbst_domains_barrier(void)
 {
-    if (hbst_self.holds > 0)
+    if (hbst_self.no_wait_depth > 0)
         return -EDEADLK;
     for (;;) {
         const uint32_t sequels = hbst_errands_sequels();

@@ -2,35 +2,35 @@
 
 #include <stdlib.h>
 
-bool hbst_directory_add(struct directory *directory, uint32_t seat, void *record)
+bool hbst_directory_add(struct directory *directory, uint32_t seat, void *item)
 {
-    /* The stores publish to directory_get, and rows also to other callers of this function. */
-    const unsigned row = directory_row(seat);
-    directory_entry *entries = atomic_load(&directory->rows[row]);
+    /* The stores publish to directory_get, and tiers also to other callers of this function. */
+    const unsigned tier = directory_tier(seat);
+    directory_entry *entries = atomic_load(&directory->tiers[tier]);
     if (entries == NULL) {
-        directory_entry *fresh = calloc(bit_at(DIRECTORY_FIRST_ROW_BITS + row), sizeof *fresh);
+        directory_entry *fresh = calloc(bit_at(DIRECTORY_FIRST_TIER_BITS + tier), sizeof *fresh);
         if (fresh == NULL)
             return false;
-        if (atomic_compare_exchange_strong(&directory->rows[row], &entries, fresh))
+        if (atomic_compare_exchange_strong(&directory->tiers[tier], &entries, fresh))
             entries = fresh;
         else
             free(fresh);
     }
-    atomic_store(&entries[seat - directory_row_start(row)], record);
+    atomic_store(&entries[seat - directory_tier_start(tier)], item);
     return true;
 }
 
 void *hbst_directory_next(const struct directory *directory, uint32_t *seat)
 {
-    for (unsigned row = directory_row(*seat); row < DIRECTORY_ROWS; row++) {
-        const uint32_t end = directory_row_start(row + 1);
+    for (unsigned tier = directory_tier(*seat); tier < DIRECTORY_TIERS; tier++) {
+        const uint32_t end = directory_tier_start(tier + 1);
         /* Pairs with the CAS in hbst_directory_add. */
-        if (atomic_load(&directory->rows[row]) == NULL)
+        if (atomic_load(&directory->tiers[tier]) == NULL)
             *seat = end;
         while (*seat < end) {
-            void *record = directory_get(directory, (*seat)++);
-            if (record != NULL)
-                return record;
+            void *item = directory_get(directory, (*seat)++);
+            if (item != NULL)
+                return item;
         }
     }
     return NULL;
@@ -38,9 +38,9 @@ void *hbst_directory_next(const struct directory *directory, uint32_t *seat)
 
 void hbst_directory_free(struct directory *directory)
 {
-    void *record;
-    DIRECTORY_FOR_EACH(record, directory)
-        free(record);
-    for (unsigned row = 0; row < DIRECTORY_ROWS; row++)
-        free(atomic_load_explicit(&directory->rows[row], memory_order_relaxed));
+    void *item;
+    DIRECTORY_FOR_EACH(item, directory)
+        free(item);
+    for (unsigned tier = 0; tier < DIRECTORY_TIERS; tier++)
+        free(atomic_load_explicit(&directory->tiers[tier], memory_order_relaxed));
 }

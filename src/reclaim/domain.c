@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-/* By amount_weight, a million values, or somewhat under 64 MiB of nodes. */
+/* By amount_backlog, a million values, or somewhat under 64 MiB of nodes. */
 #define BACKLOG_LIMIT INT64_C(64000000)
 
 /* Guards additions to the list, each domain's users, and the host's settings. */

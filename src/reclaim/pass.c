@@ -70,7 +70,7 @@ static void dispose_batch(struct reclaimer *reclaimer, struct queue *queue)
     } while (batch.items < BATCH_ITEMS && queue->consumed != queue->ripe && !gate_is_closing());
     credit(owner, of_owner);
     hbst_pool_flush(&disposal);
-    atomic_fetch_sub_explicit(&reclaimer->backlog, amount_weight(batch), memory_order_relaxed);
+    atomic_fetch_sub_explicit(&reclaimer->backlog, amount_backlog(batch), memory_order_relaxed);
     end_callbacks();
 }
 

@@ -4,29 +4,30 @@
 
 #include <stdlib.h>
 
-/* The ring orders its slots in assembly. TSan is told the outcome, and not shown the slots. */
-static struct segment *pop_spare(struct queue *queue)
+/* The ring orders its buffer in assembly. TSan is told the outcome, and not shown the buffer. */
+static struct segment *pop_emptied(struct queue *queue)
 {
     struct segment *segment = NULL;
     TSAN_LOOK_AWAY();
-    const bool popped = ck_ring_dequeue_spsc(&queue->spares, queue->spare_slots, (void *)&segment);
+    const bool popped =
+        ck_ring_dequeue_spsc(&queue->emptied, queue->emptied_buffer, (void *)&segment);
     TSAN_LOOK_BACK();
-    TSAN_ACQUIRE(&queue->spares);
+    TSAN_ACQUIRE(&queue->emptied);
     return popped ? segment : NULL;
 }
 
-static bool push_spare(struct queue *queue, struct segment *segment)
+static bool push_emptied(struct queue *queue, struct segment *segment)
 {
-    TSAN_RELEASE(&queue->spares);
+    TSAN_RELEASE(&queue->emptied);
     TSAN_LOOK_AWAY();
-    const bool pushed = ck_ring_enqueue_spsc(&queue->spares, queue->spare_slots, segment);
+    const bool pushed = ck_ring_enqueue_spsc(&queue->emptied, queue->emptied_buffer, segment);
     TSAN_LOOK_BACK();
     return pushed;
 }
 
 static struct segment *take_segment(struct queue *queue)
 {
-    struct segment *segment = pop_spare(queue);
+    struct segment *segment = pop_emptied(queue);
     if (segment == NULL)
         segment = hbst_pool_allocate_uncached(sizeof *segment);
     if (segment != NULL)
@@ -45,7 +46,7 @@ struct queue *hbst_queue_make(struct reclaimer *reclaimer)
     if (queue == NULL)
         return NULL;
     *queue = (struct queue){.reclaimer = reclaimer};
-    ck_ring_init(&queue->spares, SPARE_SEGMENTS);
+    ck_ring_init(&queue->emptied, EMPTIED_SEGMENTS);
     queue->head.segment = take_segment(queue);
     queue->tail = queue->staged_tail = queue->head;
     if (queue->head.segment != NULL)
@@ -57,7 +58,7 @@ struct queue *hbst_queue_make(struct reclaimer *reclaimer)
 void hbst_queue_free(struct queue *queue)
 {
     hbst_queue_reserve(queue, 0);
-    for (struct segment *segment; (segment = pop_spare(queue)) != NULL;)
+    for (struct segment *segment; (segment = pop_emptied(queue)) != NULL;)
         free_segment(segment);
     for (struct segment *segment; (segment = queue->head.segment) != NULL; free_segment(segment))
         queue->head.segment = segment->next;
@@ -144,7 +145,7 @@ struct retired hbst_queue_pop(struct queue *queue)
     if (head->index == SEGMENT_ITEMS) {
         struct segment *emptied = head->segment;
         *head = (struct position){emptied->next, 0};
-        if (!push_spare(queue, emptied))
+        if (!push_emptied(queue, emptied))
             free_segment(emptied);
     }
     queue->consumed++;

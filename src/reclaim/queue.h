@@ -13,7 +13,7 @@
 
 #include <ck_ring.h>
 
-enum { SEGMENT_ITEMS = TUNED(255, 3), SPARE_SEGMENTS = 4 };
+enum { SEGMENT_ITEMS = TUNED(255, 3), EMPTIED_SEGMENTS = 4 };
 
 /* A number of retired items. */
 struct amount {
@@ -50,7 +50,7 @@ static inline void amount_add(struct amount *amount, const struct retired *item)
 }
 
 /* The memory that retired items tie up, with a guess for each value. */
-static inline int64_t amount_weight(struct amount amount)
+static inline int64_t amount_backlog(struct amount amount)
 {
     return amount.items * (int64_t)sizeof(struct retired) + amount.bytes +
            amount.values * (int64_t)POOL_SMALL_BLOCK;
@@ -69,8 +69,8 @@ struct position {
 
 /* The writer's state for back-pressure: see backlog.h. */
 struct pressure {
-    int64_t unreported_weight; /* published, but not yet in the reclaimer's backlog */
-    bool is_backed_up;         /* the writer owes a call to hbst_backlog_attend */
+    int64_t unreported_bytes; /* published, but not yet in the reclaimer's backlog */
+    bool is_backed_up;        /* the writer owes a call to hbst_backlog_attend */
     bool is_put_off;
     struct queue *next_put_off;
     int64_t seen_progress, seen_progress_at;
@@ -107,8 +107,8 @@ struct queue {
     uint64_t ripe; /* published before the latest grace period began */
 
     /* Emptied segments go back to the writer, so that a steady stream takes no lock. */
-    _Alignas(CACHE_LINE) ck_ring_t spares;
-    ck_ring_buffer_t spare_slots[SPARE_SEGMENTS];
+    _Alignas(CACHE_LINE) ck_ring_t emptied;
+    ck_ring_buffer_t emptied_buffer[EMPTIED_SEGMENTS];
 };
 
 /* Returns NULL if memory is short. */

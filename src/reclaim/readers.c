@@ -11,7 +11,7 @@
 /* A thread that we registered, until it has been through liburcu's destructor. */
 struct reader {
     LIST_ENTRY(reader) in_list;
-    const struct urcu_bp_reader *record;
+    const struct urcu_bp_reader *bp_reader;
     pthread_t thread;
     bool has_waited_a_round;
 };
@@ -50,7 +50,7 @@ static void enlist(void)
         return;
     }
     pthread_mutex_lock(&readers.listing);
-    reader->record = urcu_bp_reader;
+    reader->bp_reader = urcu_bp_reader;
     reader->thread = pthread_self();
     if (!is_listed)
         LIST_INSERT_HEAD(&readers.list, reader, in_list);
@@ -70,12 +70,12 @@ void hbst_rcu_register_default(void)
     errno = saved;
 }
 
-/* liburcu's hook holds its registry still, so the records can be read. */
+/* liburcu's hook holds its registry still, so its readers can be looked at. */
 static bool any_is_leaving(void)
 {
     const struct reader *reader;
     LIST_FOREACH(reader, &readers.list, in_list)
-        if (!reader->record->alloc || !pthread_equal(reader->record->tid, reader->thread))
+        if (!reader->bp_reader->alloc || !pthread_equal(reader->bp_reader->tid, reader->thread))
             return true;
     return false;
 }

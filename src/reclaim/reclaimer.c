@@ -73,7 +73,7 @@ static void *reclaim(void *reclaimer)
     struct memberships memberships = {0};
     pthread_setname_np(pthread_self(), "hbst-reclaimer");
     hbst_gate_leave();
-    hbst_self.holds = 1; /* a callback must not wait for its own thread */
+    hbst_self.no_wait_depth = 1; /* a callback must not wait for its own thread */
     hbst_self.memberships = &memberships;
     introduce(reclaimer);
     hbst_reclaimer_work(reclaimer);
@@ -83,7 +83,7 @@ static void *reclaim(void *reclaimer)
     hbst_gate_leave();
     /* If it is the last thread of the process, it goes on to run the exit handlers. */
     hbst_self.memberships = NULL;
-    hbst_self.holds = 0;
+    hbst_self.no_wait_depth = 0;
     hbst_self.is_dismissed = false;
     return NULL;
 }

@@ -9,7 +9,7 @@
 /* An absent one has no thread: not yet, no longer, or in a forked child not until it has work. */
 enum reclaimer_state { RECLAIMER_ABSENT, RECLAIMER_ASLEEP, RECLAIMER_NAPPING, RECLAIMER_WORKING };
 
-/* A backlog of this weight ends a nap. A short wait keeps the heap small, and its blocks warm. */
+/* A backlog of this size ends a nap. A short wait keeps the heap small, and its blocks warm. */
 #define BACKLOG_WORTH_A_PASS (INT64_C(1) << 20)
 
 enum errand_end { ERRAND_GOES_ROUND, ERRAND_IS_DONE, ERRAND_ENDED_A_TREE };

@@ -23,7 +23,7 @@ struct thread {
     struct seat *seat;
     struct memberships *memberships; /* on a reclaimer only: see flavor.h */
     uint64_t removals;               /* entries that this thread has removed or replaced */
-    uint32_t holds;                  /* open hbst_read_lock sections, visits and callbacks */
+    uint32_t no_wait_depth;          /* open hbst_read_lock sections, visits and callbacks */
     enum fork_state fork;
     bool is_dismissed; /* it was a reclaimer, and has stopped itself */
 };

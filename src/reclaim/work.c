@@ -50,13 +50,13 @@ static bool hibernate(struct reclaimer *reclaimer)
     return true;
 }
 
-static int64_t trim(enum load load)
+static int64_t trim(enum activity activity)
 {
     hbst_gate_enter();
-    if (load == HEAP_IDLE)
+    if (activity == HEAP_IDLE)
         hbst_pool_drop_spares();
-    hbst_pool_trim(load);
-    hbst_pool_make_huge(load);
+    hbst_pool_trim(activity);
+    hbst_pool_make_huge(activity);
     hbst_gate_leave();
     return now_ns();
 }

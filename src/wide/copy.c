@@ -12,7 +12,7 @@ enum run { NO_RUN, RUN_RISES, RUN_FALLS };
 /* The bits of the hidden interval of the link that ends a path. */
 static unsigned end_bits(const struct path *path)
 {
-    return path->last == 0 ? 64 : fan_shift(path->steps[path->last - 1].link);
+    return path->last == 0 ? 64 : fan_shift(path->hops[path->last - 1].link);
 }
 
 /* For sorted entries, under a link whose interval has so many bits. */
@@ -24,7 +24,7 @@ static link_t make_roomy_bucket(struct change *change, const struct hbst_entry *
     const unsigned bits = bit_length(entries[0].key ^ entries[count - 1].key);
     const struct room room = {
         .keys = keys_to_grow_to(change->writer->tree, count, has_run),
-        .bits = MIN(link_bits, bits + (has_run ? RUN_SPARE_BITS : SPARE_BITS)),
+        .bits = MIN(link_bits, bits + (has_run ? RUN_EXTRA_BITS : EXTRA_BITS)),
     };
     return hbst_bucket_make(change, entries, count, room);
 }
@@ -66,7 +66,7 @@ static struct room expected_room(const struct writer *writer, const struct path 
     const struct room lone = {.bits = end_bits(path)};
     if (path->last == 0 || writer->tree->memory_limit != 0)
         return lone;
-    const link_t fan = path->steps[path->last - 1].link;
+    const link_t fan = path->hops[path->last - 1].link;
     const uint64_t here = key >> fan_shift(fan), before = writer->last_added >> fan_shift(fan);
     if (MAX(here, before) - MIN(here, before) != 1 || !fan_holds(fan, writer->last_added))
         return lone;
@@ -83,19 +83,19 @@ static struct room expected_room(const struct writer *writer, const struct path 
 static enum outcome add_bucket(struct writer *writer, const struct path *path,
                                struct update *update)
 {
-    const struct step step = path->steps[path->last];
+    const struct hop hop = path->hops[path->last];
     const struct hbst_entry entry = {update->key, update->value};
     const struct room room =
-        link_is_fan(step.link) ? NO_ROOM : expected_room(writer, path, entry.key);
+        link_is_fan(hop.link) ? NO_ROOM : expected_room(writer, path, entry.key);
     struct change change;
     change_begin_update(&change, writer, update);
     link_t child = hbst_bucket_make(&change, &entry, 1, room);
-    if (link_is_fan(step.link))
-        child = make_fork(&change, entry.key, fan_of(step.link)->low, child, step.link,
-                          fan_weight(step.link) + 1);
+    if (link_is_fan(hop.link))
+        child = make_fork(&change, entry.key, fan_of(hop.link)->low, child, hop.link,
+                          fan_weight(hop.link) + 1);
 
-    const enum outcome outcome = hbst_change_publish(&change, path->steps, path->last, child);
-    if (outcome == DONE && link_is_fan(step.link))
+    const enum outcome outcome = hbst_change_publish(&change, path->hops, path->last, child);
+    if (outcome == DONE && link_is_fan(hop.link))
         hbst_wide_after_new_fan(writer, entry.key);
     else if (outcome == DONE)
         hbst_wide_after_new_bucket(writer, path);
@@ -127,7 +127,7 @@ static size_t edit(struct hbst_entry *entries, size_t count, size_t up_to_key, e
 static enum outcome replace_bucket(struct writer *writer, const struct path *path,
                                    struct update *update)
 {
-    const link_t bucket = path->steps[path->last].link;
+    const link_t bucket = path->hops[path->last].link;
     prefetch_node(bucket);
     struct change change;
     change_begin_update(&change, writer, update);
@@ -151,7 +151,7 @@ static enum outcome replace_bucket(struct writer *writer, const struct path *pat
     const link_t child = count > BUCKET_KEYS ? split(&change, entries, count, run)
                                              : make_roomy_bucket(&change, entries, count,
                                                                  end_bits(path), run != NO_RUN);
-    const enum outcome outcome = hbst_change_publish(&change, path->steps, path->last, child);
+    const enum outcome outcome = hbst_change_publish(&change, path->hops, path->last, child);
     if (outcome == DONE && count > BUCKET_KEYS)
         hbst_wide_after_new_fan(writer, update->key);
     else if (outcome == DONE && action == ACTION_REMOVE)
@@ -168,7 +168,7 @@ enum outcome hbst_wide_update_by_copy(struct writer *writer, struct update *upda
     if (!has_bucket && update_absent(update) == ACTION_NONE)
         return DONE;
     /* An empty link may only be closed, and the rest of its fan in use. */
-    if (end == LINK_FROZEN && !hbst_wide_can_copy(writer, path.steps[path.last - 1].link))
+    if (end == LINK_FROZEN && !hbst_wide_can_copy(writer, path.hops[path.last - 1].link))
         return NO_MEMORY;
     if (link_is_frozen(end))
         return hbst_wide_help(writer, &path, path.last);

@@ -24,7 +24,7 @@ static ALWAYS_INLINE bool ending_holds(struct ending end, uint64_t key)
     return !link_is_fan(end.holder) || fan_holds(end.holder, key);
 }
 
-/* The same descent, with a record of each step. */
+/* The same descent, noting each hop. */
 static ALWAYS_INLINE link_t fans_descend(struct hbst *tree, uint64_t key, struct path *path)
 {
     link_t link = path_follow(path, 0, &tree->root);
@@ -36,9 +36,9 @@ static ALWAYS_INLINE link_t fans_descend(struct hbst *tree, uint64_t key, struct
 /* Cuts the path short at the first fan whose prefix key lacks. Returns the link that ends it. */
 static inline link_t path_check_prefixes(struct path *path, uint64_t key)
 {
-    while (path->last > 0 && !fan_holds(path->steps[path->last - 1].link, key))
+    while (path->last > 0 && !fan_holds(path->hops[path->last - 1].link, key))
         path->last--;
-    return path->steps[path->last].link;
+    return path->hops[path->last].link;
 }
 
 #endif

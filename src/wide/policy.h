@@ -25,8 +25,8 @@ enum {
     POP_TIGHTENS_AT = 3,
     POP_LARGE_CAPACITY = 24,
     /* How many bits wider than its keys need a growing bucket's frame is, and a run's. */
-    SPARE_BITS = TUNED(4, 1),
-    RUN_SPARE_BITS = TUNED(6, 2),
+    EXTRA_BITS = TUNED(4, 1),
+    RUN_EXTRA_BITS = TUNED(6, 2),
 };
 
 /* A growing bucket gets a line or two more than it needs, which saves most of the copying. */

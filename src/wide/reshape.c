@@ -108,21 +108,21 @@ static link_t reshape(struct change *change, struct span span, enum fit fit)
 static enum outcome replace(struct writer *writer, const struct path *path, size_t level,
                             enum fit fit, bool is_eager)
 {
-    const struct step step = path->steps[level];
+    const struct hop hop = path->hops[level];
     struct change change;
     change_begin(&change, writer);
     change.is_eager = is_eager;
     const enum outcome outcome = hbst_change_publish(
-        &change, path->steps, level, reshape(&change, fan_consume(&change, step.link), fit));
+        &change, path->hops, level, reshape(&change, fan_consume(&change, hop.link), fit));
     if (outcome != NO_MEMORY)
         return outcome;
 
     /* A frozen fan holds up updates. A plain copy needs least, and never passes the limit. */
     const bool owes_error = fit == FIT_TIGHT && change.failed;
     change_begin(&change, writer);
-    const struct span span = fan_consume(&change, step.link);
+    const struct span span = fan_consume(&change, hop.link);
     const enum outcome copied = hbst_change_publish(
-        &change, path->steps, level, narrow(&change, span, 0, fan_weight(step.link), fit));
+        &change, path->hops, level, narrow(&change, span, 0, fan_weight(hop.link), fit));
     return owes_error ? NO_MEMORY : copied;
 }
 
@@ -138,10 +138,10 @@ bool hbst_wide_can_copy(struct writer *writer, link_t fan)
 enum outcome hbst_wide_replace_fan(struct writer *writer, const struct path *path, size_t level,
                                    enum fit fit)
 {
-    const struct step step = path->steps[level];
+    const struct hop hop = path->hops[level];
     const enum outcome outcome = replace(writer, path, level, fit, false);
     /* Beside busy writers, some bucket would always change before the build is over. */
-    return outcome == RETRY && link_load(step.at) == step.link
+    return outcome == RETRY && link_load(hop.at) == hop.link
                ? replace(writer, path, level, fit, true)
                : outcome;
 }
@@ -149,7 +149,7 @@ enum outcome hbst_wide_replace_fan(struct writer *writer, const struct path *pat
 enum outcome hbst_wide_help(struct writer *writer, const struct path *path, size_t level)
 {
     /* The root's link is never frozen. */
-    while (link_is_frozen(path->steps[level].link))
+    while (link_is_frozen(path->hops[level].link))
         level--;
     const enum outcome outcome = hbst_wide_replace_fan(writer, path, level, FIT_LOOSE);
     return outcome == NO_MEMORY ? NO_MEMORY : RETRY;

@@ -15,7 +15,7 @@ static ALWAYS_INLINE link_t next_child(struct level *level, uint64_t flip, struc
     const link_t child = skip_empty(level->fan, flip, &level->next, last_position(level->fan));
     const size_t skipped = level->next - start;
     if (UNLIKELY(skipped > 0))
-        witness_gap(witness, fan_links_from(level->fan, flip, start, skipped), skipped);
+        witness_empty_links(witness, fan_links_from(level->fan, flip, start, skipped), skipped);
     if (LIKELY(!link_is_empty(child)))
         witness_word(witness, fan_link_at(level->fan, flip, level->next++), child);
     return child;

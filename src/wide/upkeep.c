@@ -28,13 +28,13 @@ static bool has_two_children(link_t fan, uint64_t key)
 static enum outcome review_fan(struct writer *writer, const struct path *path, size_t level,
                                enum fit fit)
 {
-    const struct step step = path->steps[level];
-    if (!hbst_fan_is_misshapen(step.link, fit) &&
-        (fit == FIT_LOOSE || !node_should_move(writer->tree, fan_block(step.link))))
+    const struct hop hop = path->hops[level];
+    if (!hbst_fan_is_misshapen(hop.link, fit) &&
+        (fit == FIT_LOOSE || !node_should_move(writer->tree, fan_block(hop.link))))
         return DONE;
-    if (link_is_frozen(step.link))
+    if (link_is_frozen(hop.link))
         return hbst_wide_help(writer, path, level);
-    if (has_two_children(step.link, 0) && !hbst_wide_can_copy(writer, step.link))
+    if (has_two_children(hop.link, 0) && !hbst_wide_can_copy(writer, hop.link))
         return NO_MEMORY;
     return hbst_wide_replace_fan(writer, path, level, fit);
 }
@@ -42,20 +42,20 @@ static enum outcome review_fan(struct writer *writer, const struct path *path, s
 /* Replaces the bucket that ends the path by the smallest that holds its keys, if any. */
 static enum outcome tighten_bucket(struct writer *writer, const struct path *path)
 {
-    const struct step step = path->steps[path->last];
-    if (link_is_frozen(step.link))
+    const struct hop hop = path->hops[path->last];
+    if (link_is_frozen(hop.link))
         return hbst_wide_help(writer, path, path->last);
     struct change change;
     change_begin(&change, writer);
     struct hbst_entry entries[BUCKET_KEYS];
-    const size_t count = hbst_bucket_consume(&change, step.link, entries);
-    return hbst_change_publish(&change, path->steps, path->last,
+    const size_t count = hbst_bucket_consume(&change, hop.link, entries);
+    return hbst_change_publish(&change, path->hops, path->last,
                                hbst_bucket_make(&change, entries, count, NO_ROOM));
 }
 
 static enum outcome review_for_growth(struct writer *writer, const struct path *path, size_t level)
 {
-    const link_t fan = path->steps[level].link;
+    const link_t fan = path->hops[level].link;
     return fan_width(fan) < FAN_MAX_WIDTH && is_drawn(writer, fan, CENSUS_LINKS_PER_EVENT)
                ? review_fan(writer, path, level, FIT_LOOSE)
                : DONE;
@@ -90,9 +90,9 @@ static enum outcome shrink(struct writer *writer, const struct update *update)
 
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
         /* A fan that no longer forks is not left to chance: no later update may come this way. */
-        const link_t fan = path.steps[level].link;
+        const link_t fan = path.hops[level].link;
         if (is_drawn(writer, fan, odds) ||
-            (link_is_empty(link_load(path.steps[level + 1].at)) && !has_two_children(fan, key)))
+            (link_is_empty(link_load(path.hops[level + 1].at)) && !has_two_children(fan, key)))
             outcome = review_fan(writer, &path, level, FIT_LOOSE);
     }
     if (update->pop != NO_POP)
@@ -126,7 +126,7 @@ enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *th
         return DONE;
     }
     *through =
-        path.last == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.steps[path.last - 1].link));
+        path.last == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.hops[path.last - 1].link));
 
     enum outcome outcome = DONE;
     if (!link_is_fan(end) && !link_is_empty(end) &&
@@ -134,10 +134,10 @@ enum outcome hbst_wide_compact(struct writer *writer, uint64_t key, uint64_t *th
         outcome = tighten_bucket(writer, &path);
     /* A fan has its turn after the last of its children. */
     for (size_t level = path.last; level-- > 0 && outcome == DONE;) {
-        if (interval_high(fan_interval(path.steps[level].link)) != *through)
+        if (interval_high(fan_interval(path.hops[level].link)) != *through)
             break;
         outcome = review_fan(writer, &path, level, FIT_TIGHT);
-        *through = level == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.steps[level - 1].link));
+        *through = level == 0 ? UINT64_MAX : key | low_bits(fan_shift(path.hops[level - 1].link));
     }
     return outcome;
 }

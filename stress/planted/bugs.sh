@@ -51,18 +51,18 @@ bug neighbour-not-checked schedule wide/nearest.c \
     '!bucket_kept_version(end.link, state)' 'false'
 bug state-not-noted schedule wide/seek.c \
     'witness_word(witness, &bucket_of(link)->state, state);' ''
-bug gaps-not-read-again schedule core/witness.h \
-    'gaps_hold(witness->gap_notes, witness->gaps)' 'true'
+bug empty-links-not-read-again schedule core/witness.h \
+    'empties_hold(witness->empty_notes, witness->empties)' 'true'
 bug binary-link-not-noted schedule binary/scan.c \
     'witness_word(witness, &links[LEFT], left);' ''
 bug empty-link-comes-back schedule core/change.c \
-    'count_retreat(writer->tree, steps, level);' \
-    'if (child != 0 || writer->tree->shape == hbst_binary_shape()) count_retreat(writer->tree, steps, level);'
+    'count_retreat(writer->tree, hops, level);' \
+    'if (child != 0 || writer->tree->shape == hbst_binary_shape()) count_retreat(writer->tree, hops, level);'
 bug binary-link-comes-back schedule binary/scan.c \
     'witness_retreats(witness, node_retreats(link));' ''
 bug fan-comes-back schedule core/change.c \
-    'count_retreat(writer->tree, steps, level);' \
-    'if (child == 0 || level == 0) count_retreat(writer->tree, steps, level);'
+    'count_retreat(writer->tree, hops, level);' \
+    'if (child == 0 || level == 0) count_retreat(writer->tree, hops, level);'
 bug fan-comes-back-to-the-root schedule core/witness.h \
     'witness_retreats(witness, &tree->root_retreats);' ''
 bug state-comes-back schedule wide/in_place.h \
@@ -70,7 +70,7 @@ bug state-comes-back schedule wide/in_place.h \
 bug counts-read-again-too-soon schedule core/witness.h \
     'return sightings_hold(witness->word_notes, witness->words) &&' \
     'return sightings_hold(witness->count_notes, witness->counts) && sightings_hold(witness->word_notes, witness->words) &&
-            gaps_hold(witness->gap_notes, witness->gaps);
+            empties_hold(witness->empty_notes, witness->empties);
      return'
 bug removal-not-announced schedule core/effect.h \
     'writer_count(writer, FIGURE_ANNOUNCED_REMOVALS, 1);' ';'
@@ -82,7 +82,7 @@ bug empty-link-not-frozen schedule wide/fan.h \
     'word_freeze(&span.links[i], LINK_FROZEN);' \
     'if (!link_is_empty(link_load(&span.links[i]))) word_freeze(&span.links[i], LINK_FROZEN);'
 bug prefix-not-checked schedule wide/descent.h \
-    '!fan_holds(path->steps[path->last - 1].link, key)' '(key & 0)'
+    '!fan_holds(path->hops[path->last - 1].link, key)' '(key & 0)'
 bug prefix-not-checked-in-place schedule wide/update.c \
     '|| !ending_holds(end, update->key)' ''
 bug bucket-carried-into-wider-fan schedule wide/reshape.c \
@@ -99,7 +99,7 @@ bug update-not-built-into-copy schedule wide/copy.c \
     'const enum run run =' \
     'if (action == ACTION_REPLACE) {
          change.update = NULL;
-         hbst_change_publish(&change, path->steps, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
+         hbst_change_publish(&change, path->hops, path->last, hbst_bucket_make(&change, entries, count, NO_ROOM));
          return RETRY;
      }
      const enum run run ='
@@ -110,7 +110,7 @@ bug left-link-not-frozen schedule binary/node.h \
 bug right-link-not-frozen schedule binary/node.h \
     'hbst_change_claim(change, (struct claim){&node->links[RIGHT], right, LINK_FROZEN});' ''
 bug stale-path-copied schedule binary/path.c \
-    'if (holder->children[side] != link_child(step.link))' 'if (false)'
+    'if (holder->children[side] != link_child(hop.link))' 'if (false)'
 bug removed-key-promoted schedule binary/tombstone.c \
     ': !source.is_tombstone;' ': true;'
 bug removal-before-copy-missed schedule binary/update.c \
@@ -132,7 +132,7 @@ bug string-neighbour-not-checked schedule bytes/nearest.c \
 bug tightening-repeated schedule bytes/tidy.c \
     'return tighten(&change, trail, fit);' \
     'const enum outcome outcome = tighten(&change, trail, fit);
-     return link_load(trail->steps[trail->last].at) != bucket ? look_again(outcome) : outcome;'
+     return link_load(trail->hops[trail->last].at) != bucket ? look_again(outcome) : outcome;'
 bug refilled-bucket-dropped schedule bytes/tidy.c \
     'change->is_stale |= hbst_text_consume(change, bucket, entries) > 0;' \
     'hbst_text_consume(change, bucket, entries);'
@@ -149,9 +149,9 @@ bug comb-not-frozen schedule bytes/row.c \
 bug comb-not-retired schedule bytes/row.c \
     'hbst_change_retire(change, comb_block(comb));' ''
 bug stale-trail-copied schedule bytes/graft.c \
-    '!= link_child(trail->steps[level].link)' '== LINK_EMPTY'
+    '!= link_child(trail->hops[level].link)' '== LINK_EMPTY'
 bug frozen-comb-waited-for schedule bytes/graft.c \
-    'link_is_frozen(trail->steps[level].link);' 'false;'
+    'link_is_frozen(trail->hops[level].link);' 'false;'
 bug blind-search-trusted-by-insert schedule bytes/copy.c \
     'last > 0 && parting <' 'false && parting <'
 bug blind-search-trusted-by-walk schedule bytes/walk.c \
@@ -169,8 +169,8 @@ bug comb-link-not-noted schedule bytes/walk.c \
 bug prefix-link-not-noted schedule bytes/prefix.c \
     'return witness_link(witness, ' '(void)witness; return link_load('
 bug string-removal-not-counted schedule bytes/nearest.c \
-    '!hbst_searches_agree(tree, &inquiry, &found, match, &spare);' \
-    '!(found = inquiry.search(inquiry.question, match), true) && &spare;'
+    '!hbst_searches_agree(tree, &inquiry, &found, match, &scratch);' \
+    '!(found = inquiry.search(inquiry.question, match), true) && &scratch;'
 bug visitor-gets-removed-string schedule bytes_ordered.c \
     'UNLIKELY(hbst_self.removals != visits->removals)' 'false'
 bug removed-string-released-twice schedule bytes/copy.c \
@@ -185,7 +185,7 @@ bug late-key-frozen schedule core/change.c \
 bug stale-merge-published schedule core/change.c \
     'freeze_claims(change) && !change->is_stale' 'freeze_claims(change)'
 bug tombstone-lost-by-new-child schedule core/change.c \
-    'child | (step.link & LINK_TOMBSTONE)' 'child'
+    'child | (hop.link & LINK_TOMBSTONE)' 'child'
 bug load-overwrites-root schedule bulk.c \
     '{&tree->root, LINK_EMPTY}' '{&tree->root, link_load(&tree->root)}'
 bug cursor-not-advanced schedule core/scan.h \

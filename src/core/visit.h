@@ -1,6 +1,6 @@
 /* A read section around the program's own code, which closes however that code is left. */
-#ifndef HBST_CORE_HELD_H
-#define HBST_CORE_HELD_H
+#ifndef HBST_CORE_VISIT_H
+#define HBST_CORE_VISIT_H
 
 #include "platform/wait.h"
 #include "reclaim/pass.h"
@@ -10,14 +10,14 @@ enum { VISITS_PER_CLOCK = 16 };
 /* The stress suite's scheduler must be able to repeat a run, so there a section has no limit. */
 #define LONGEST_SECTION TUNED(MILLISECOND, INT64_MAX)
 
-static inline void unlock_held(const struct hbst *const *tree)
+static inline void unlock_on_leaving(const struct hbst *const *tree)
 {
     hbst_read_unlock(*tree);
 }
 
 /* Lasts to the end of the block, or until an exception or a cancellation unwinds it. */
-#define HOLD_READ_LOCK(tree)                                                                       \
-    __attribute__((cleanup(unlock_held), unused)) const struct hbst *const held_ =                 \
+#define READ_LOCK_IN_BLOCK(tree)                                                                   \
+    __attribute__((cleanup(unlock_on_leaving), unused)) const struct hbst *const locked_ =         \
         (hbst_read_lock(tree), (tree))
 
 /* The clock costs as much as a quick visit. Read it seldom, unless a reclaimer may be waiting. */
