@@ -42,8 +42,7 @@ static size_t count_below(const struct hbst_entry *entries, size_t count, uint32
                : count_up_to(entries, count, entries[0].key - index_of(entries[0]) + index - 1);
 }
 
-/* For the key in the buffer, which may have turned out absent. Returns whether the section goes on.
- */
+/* For the key in the buffer, which may be absent. Returns whether the section goes on. */
 static ALWAYS_INLINE bool visit_key(struct visits *visits, uint32_t size, bool is_present,
                                     void *value)
 {

@@ -1,5 +1,4 @@
-/* The calls that update several keys at once: they turn a program's steps into a commit, and back.
- */
+/* The calls that update several keys at once. They turn a program's steps into a commit. */
 #include "overlay/propose.h"
 #include "reclaim/rcu.h"
 

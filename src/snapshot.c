@@ -61,7 +61,7 @@ static bool show(struct writer *writer, struct snapshot *snapshot)
     const struct hbst *tree = writer->tree;
     const struct section section = section_enter(&tree->flavor);
     hbst_roster_add(snapshot);
-    /* It holds what the tree did when some thread first got through this. */
+    /* The snapshot takes effect here, or earlier if a writer has made it ready. */
     make_ready(tree, ALL_CLASSES, &snapshot->is_ready);
     const enum outcome outcome = commit_help_any(writer);
     section_leave(&tree->flavor, section);

@@ -48,7 +48,7 @@ void hbst_pool_dispose(struct disposal *disposal, const struct hbst_allocator *a
                        struct block block);
 void hbst_pool_flush(struct disposal *disposal);
 
-/* Both at once, for one block. */
+/* Disposes of one block, and flushes. */
 void hbst_pool_free(const struct hbst_allocator *allocator, struct block block);
 
 void hbst_pool_empty_cache(struct pool_cache *cache);

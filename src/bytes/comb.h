@@ -59,7 +59,7 @@ static inline struct block comb_block(link_t link)
     return (struct block){comb_of(link), comb_size(comb_count(link))};
 }
 
-/* Between one link and the next. Beyond either end, less than any that lies deeper. */
+/* The cut between one link and the next. Beyond either end it is 0, which is the earliest. */
 static inline cut_t comb_cut(link_t link, size_t index)
 {
     const struct comb *comb = comb_of(link);

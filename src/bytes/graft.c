@@ -13,7 +13,7 @@ bool hbst_trail_descend(struct trail *trail, struct hbst *tree, const struct key
     *array = ARRAY_IN(trail->first_hops);
     for (_Atomic link_t *at = &tree->root; array_reserve(array, sizeof(struct hop));) {
         const link_t link = link_load(at);
-        prefetch_comb(link); /* which does for a bucket's start too */
+        prefetch_comb(link); /* or the start of a bucket */
         trail->hops = array->items;
         trail->last = array->count++;
         trail->hops[trail->last] = (struct hop){at, link};
@@ -45,7 +45,7 @@ enum outcome hbst_graft(struct change *change, const struct trail *trail, size_t
     return hbst_change_publish(change, trail->hops, level, child);
 }
 
-/* Makes a row that of the comb above, with its own links in it. */
+/* Splices a row into that of the comb above, and leaves the whole in *row. */
 static void lift(struct change *change, const struct trail *trail, size_t level, struct row *row)
 {
     struct row outer;

@@ -2,8 +2,7 @@
  * Puts new nodes into a tree of byte strings, by one CAS.
  *
  * Where the link for them is frozen, or they belong in the comb above, that comb is copied into the
- * same change, and so on upwards. So no writer waits or helps: whichever copy wins completes a
- * call.
+ * same change, and so on upwards. No writer waits or helps: whichever copy wins completes a call.
  */
 #ifndef HBST_BYTES_GRAFT_H
 #define HBST_BYTES_GRAFT_H

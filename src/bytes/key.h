@@ -1,6 +1,6 @@
 /*
- * A byte string as the hidden tree sees it: a row of bits, nine for each byte. The first of the
- * nine says that the byte is there, so "a" differs from "a\0", and comes before it.
+ * A byte string as the hidden tree sees it: a sequence of bits, nine for each byte. The first of
+ * the nine says that the byte is there, so "a" differs from "a\0", and comes before it.
  */
 #ifndef HBST_BYTES_KEY_H
 #define HBST_BYTES_KEY_H

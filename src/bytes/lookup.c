@@ -67,7 +67,7 @@ static void find_buckets(const struct hbst *tree, const struct probe *probes, si
         for (uint64_t rest = open; rest != 0; rest &= rest - 1) {
             const size_t i = lowest_bit(rest);
             links[i] = link_load(&comb_of(links[i])->links[choose(links[i], &probes[i])]);
-            prefetch_comb(links[i]); /* which does for a bucket's start too */
+            prefetch_comb(links[i]); /* or the start of a bucket */
             open ^= link_is_comb(links[i]) ? 0 : rest & -rest;
         }
     }

@@ -101,7 +101,7 @@ static bool search_course(const struct hbst *tree, const void *question, struct 
     return false;
 }
 
-/* If the course starts between two keys of one text, so does all up to the answer there. */
+/* If the course starts inside a text and the answer is there, so is all between the two. */
 static bool find_in_one_bucket(const struct hbst *tree, const struct course *course,
                                struct match *match)
 {

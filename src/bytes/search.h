@@ -5,8 +5,9 @@
 #include "bytes/bytes.h"
 #include "bytes/walk.h"
 
-/* A search begins the witness, and notes all that it reads. By itself it is as good as a scan, and
- * with its notes, exact.
+/*
+ * A search begins the witness, and notes all that it reads. By itself it is as good as a scan. If
+ * its notes hold, it is exact.
  */
 typedef bool search_fn(const struct hbst *tree, const void *question, struct witness *witness,
                        struct match *match);

@@ -19,7 +19,7 @@ static link_t follow(const struct walk *walk, link_t comb, size_t index)
 {
     const _Atomic link_t *at = &comb_of(comb)->links[index];
     const link_t link = walk->witness != NULL ? witness_link(walk->witness, at) : link_load(at);
-    prefetch_comb(link); /* which does for a bucket's start too */
+    prefetch_comb(link); /* or the start of a bucket */
     return link;
 }
 

@@ -47,7 +47,7 @@ static bool makes_nodes(const struct change *change)
     return change->made.count > 0;
 }
 
-/* There may be no memory for a copy, so this must not freeze a key that came late. */
+/* Freezing a node that has just gained a key would call for a copy, and there may be no memory. */
 static bool freeze_claims_if_unchanged(const struct change *change)
 {
     const struct claim *claims = change->claims.items;

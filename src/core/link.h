@@ -5,7 +5,7 @@
  *   |    address    | tombstone | tag b | fan | frozen | tag a |
  *
  * Each kind of node gives the two tags its own meaning. The frozen and tombstone bits are about the
- * node that holds the link, and stay behind when the link is copied.
+ * link's holder, and stay behind when the link is copied.
  *
  * All accesses are sequentially consistent. Each load pairs with the CAS that published the child,
  * and their single order is the one in which calls take effect. On x86-64 and AArch64 this costs

@@ -38,7 +38,7 @@ static ALWAYS_INLINE void post_word(struct writer *writer, struct target target)
 {
     ASSERT(hbst_flavor_is_reading(&writer->tree->flavor));
     ASSERT(atomic_load_explicit(&writer->queue->post.word, memory_order_relaxed) == 0);
-    /* Both pair with the loads in freeze_post. */
+    /* Both pair with the loads in posted_word. */
     TEST_OVERLAY_STEP();
     atomic_store_explicit(&writer->queue->post.topic, (uintptr_t)writer->tree | target.key_class,
                           memory_order_release);
@@ -48,7 +48,7 @@ static ALWAYS_INLINE void post_word(struct writer *writer, struct target target)
 /* Must come before the read section ends, or the word's node could be freed while it is posted. */
 static ALWAYS_INLINE void post_clear(struct writer *writer)
 {
-    /* Pairs with the loads in freeze_post: who sees no post sees the CAS that came before. */
+    /* Pairs with the loads in posted_word: whoever sees no post sees the CAS before it. */
     TEST_OVERLAY_STEP();
     atomic_store_explicit(&writer->queue->post.word, 0, memory_order_release);
 }
@@ -62,7 +62,7 @@ void hbst_posts_freeze(const struct hbst *tree, uint64_t classes);
  */
 static inline void make_ready(const struct hbst *tree, uint64_t classes, _Atomic bool *is_ready)
 {
-    /* The two pair with each other. */
+    /* The load and the store pair with each other. */
     TEST_STEP();
     if (atomic_load_explicit(is_ready, memory_order_acquire))
         return;

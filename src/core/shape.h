@@ -75,7 +75,7 @@ struct shape {
     void (*view)(link_t link, struct interval interval, struct node_view *view);
 };
 
-/* Each returns the variant that suits this processor. */
+/* The first returns the variant that suits this processor. */
 const struct shape *hbst_wide_shape(void);
 const struct shape *hbst_binary_shape(void);
 const struct shape *hbst_bytes_shape(void);

@@ -29,7 +29,7 @@ struct tally {
     _Atomic int64_t figures[FIGURE_COUNT];
 };
 
-/* Pairs with the stores below: who sees an addition sees what came before it. */
+/* Pairs with tally_add_shared and tally_set: whoever sees an addition sees what came before. */
 static inline int64_t tally_read(const struct tally *tally, enum figure figure)
 {
     return atomic_load_explicit(&tally->figures[figure], memory_order_acquire);

@@ -6,7 +6,7 @@
 
 typedef void release_fn(void *value, void *context);
 
-/* Frees all but the tree's own record, and passes each value to release. It needs no memory. */
+/* Frees all but the tree's own struct, and passes each value to release. It needs no memory. */
 void hbst_tear_down(struct hbst *tree, release_fn *release, void *context);
 
 #endif

@@ -41,7 +41,7 @@ struct writer *hbst_tree_add_writer(struct hbst *tree, struct writer *guest)
     if (seat == NULL)
         return NULL;
     struct writer *writer = directory_get(&tree->writers, seat->number);
-    if (writer != NULL) /* left by the seat's last holder */
+    if (writer != NULL) /* left by the last thread in this seat */
         return writer;
     struct queue *queue =
         hbst_reclaimer_queue(domain_reclaimer(tree->domain, seat->number), seat->number,

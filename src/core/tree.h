@@ -55,7 +55,7 @@ _Static_assert(offsetof(struct hbst, root) % 16 == 0 &&
                    offsetof(struct hbst, root_guard) == offsetof(struct hbst, root) + 8,
                "one CAS covers the root and its guard");
 
-/* Pairs with each CAS on it in overlay/. */
+/* Pairs with the CAS in swap_notice, and that in show in overlay/propose.c. */
 static ALWAYS_INLINE uint64_t tree_notice(const struct hbst *tree)
 {
     TEST_OVERLAY_STEP();
@@ -84,7 +84,7 @@ static ALWAYS_INLINE bool was_overlaid(const struct hbst *tree, uint64_t notice)
     return notice_is_busy(notice) || UNLIKELY(tree_notice(tree) != notice);
 }
 
-/* Pairs with the CAS in hbst_roster_add. */
+/* Pairs with the CASes in hbst_roster_add and unlink_closed. */
 static ALWAYS_INLINE struct snapshot *tree_newest_snapshot(const struct hbst *tree)
 {
     TEST_OVERLAY_STEP();
@@ -137,7 +137,7 @@ static ALWAYS_INLINE struct writer *tree_writer(struct hbst *tree, struct writer
     return LIKELY(writer != NULL) ? writer : hbst_tree_add_writer(tree, guest);
 }
 
-/* Why there was none. */
+/* Why tree_writer returned NULL. */
 static inline int writer_error(const struct hbst *tree)
 {
     return tree->is_snapshot ? -EROFS : -ENOMEM;
@@ -166,7 +166,7 @@ static ALWAYS_INLINE void writer_count(struct writer *writer, enum figure figure
         tally_set(&writer->tally, figure, part);
 }
 
-/* Beside updates it may be off, but is never negative. */
+/* The sum of a figure. Beside updates it may be off, but is never negative. */
 size_t hbst_tree_total(const struct hbst *tree, enum figure figure);
 
 /* Hands what the writer has staged to its reclaimer. */

@@ -1,4 +1,4 @@
-/* What an update of one key asks for. Both shapes find the key, and leave the verdict to this. */
+/* What an update of one key asks for. A shape finds the key, and leaves the verdict to this. */
 #ifndef HBST_CORE_UPDATE_H
 #define HBST_CORE_UPDATE_H
 

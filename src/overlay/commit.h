@@ -66,7 +66,7 @@ static inline uint64_t commit_notice(const struct commit *commit)
     return (uintptr_t)commit | NOTICE_BUSY;
 }
 
-/* Pairs with the CAS in try_to_decide. */
+/* Pairs with the CASes in try_to_decide and thaw. */
 static inline uint64_t commit_status(const struct commit *commit)
 {
     return link_load(&commit->status);

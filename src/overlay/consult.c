@@ -2,7 +2,7 @@
 #include "core/apply.h"
 #include "overlay/overlay.h"
 
-/* So that one whose thread has stopped, or that has run out of memory, does not stay for long. */
+/* Other updates help now and then, so that a commit that is stuck does not stay for long. */
 enum { UPDATES_PER_HELP = TUNED(64, 4) };
 
 static bool concerns(const struct hbst *tree, uint64_t notice, const struct update *update)

@@ -59,8 +59,7 @@ static inline uint64_t overlay_correct_batch(const struct overlay *overlay,
 bool hbst_overlay_next(const struct overlay *overlay, const struct any_range *range,
                        struct any_entry *entry);
 
-/* These read a tree or a snapshot, nodes and overlay together, as their namesakes read the nodes.
- */
+/* These read a tree or a snapshot: its nodes and its overlay together. */
 bool hbst_overlaid_get(const struct hbst *tree, const struct any_key *key, void **value);
 size_t hbst_overlaid_scan(const struct hbst *tree, struct scan *scan, struct hbst_entry *entries,
                           size_t capacity);
@@ -79,8 +78,7 @@ static inline size_t tree_scan(const struct hbst *tree, struct scan *scan,
                              : scan_nodes(tree, scan, entries, capacity);
 }
 
-/* A lookup in either. If a commit comes later, whatever the nodes then say was so during the call.
- */
+/* A lookup in either. If a commit comes later, what the nodes say was so during the call. */
 static inline bool tree_get(const struct hbst *tree, const struct any_key *key, void **value)
 {
     return is_overlaid(tree) ? hbst_overlaid_get(tree, key, value) : any_get(tree, key, value);

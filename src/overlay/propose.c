@@ -34,8 +34,7 @@ static int64_t room_for(const struct hbst *tree, const struct commit *commit)
     return (int64_t)room + (room == 0 || is_binary ? 0 : MIN(ROOM_FOR_A_BUCKET, limit_used(tree)));
 }
 
-/* Better to fail now than to leave steps that cannot be applied. The library's heap seldom fails.
- */
+/* Better to fail now than to leave steps that cannot be applied. The heaps seldom fail. */
 static bool allocator_has_room(struct writer *writer, const struct commit *commit)
 {
     if (writer->tree->owner.allocator.allocate == NULL)
@@ -104,7 +103,7 @@ uint64_t hbst_commit_propose(struct writer *writer, struct commit *commit, bool 
     return commit_status(commit);
 }
 
-/* Each entry is a value, with 1 for a time that it was taken out, or NULL for a store. */
+/* An entry's key is one of the tree's values. It has 1 if that was taken out, or NULL if stored. */
 static void release_unmoved(struct writer *writer, struct hbst_entry *moves, size_t count)
 {
     hbst_sort_entries(moves, count);

@@ -39,7 +39,7 @@ static inline struct snapshot *snapshot_of(const struct hbst *handle)
     return (struct snapshot *)(uintptr_t)handle;
 }
 
-/* Pairs with the marking and unlinking in roster.c. */
+/* Pairs with the marking in hbst_roster_remove, and the CAS in unlink_closed. */
 static inline uintptr_t snapshot_link(const struct snapshot *snapshot)
 {
     TEST_STEP();
@@ -69,7 +69,7 @@ static inline bool snapshot_is_complete(const struct snapshot *snapshot)
     return atomic_load(&snapshot->is_complete);
 }
 
-/* All that follow need a read section. */
+/* These need a read section. */
 
 void hbst_roster_add(struct snapshot *snapshot);
 void hbst_roster_remove(struct snapshot *snapshot);
@@ -88,9 +88,10 @@ static inline size_t snapshot_bytes(const struct snapshot *snapshot)
 /* Of all of a tree's that are open. */
 size_t hbst_snapshots_bytes(const struct hbst *tree);
 
-/* These need none. The first is for one that has left the roster, and the second a grace period
- * later. */
+/* The rest need no section. This is for a snapshot that has just left the roster. */
 void hbst_snapshot_pass_on_holds(struct snapshot *snapshot);
+
+/* A grace period after that. */
 void hbst_snapshot_free_records(struct snapshot *snapshot);
 
 /* Releases a record's value as often as is owed. */

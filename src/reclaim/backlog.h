@@ -21,9 +21,9 @@ static inline void backlog_show_progress(struct reclaimer *reclaimer)
 }
 
 /*
- * Wakes the reclaimer, and delays the caller for a bounded time while the reclaimer is
- * far behind but moving. Under hbst_read_lock both are put off. (Even the first: the reclaimer may
- * take over the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.)
+ * Wakes the reclaimer, and delays the caller for a bounded time while the reclaimer is far behind
+ * but moving. Under hbst_read_lock both are put off, even the waking: the reclaimer may take over
+ * the caller's core, and liburcu sleeps 10 ms on a reader that does not leave at once.
  */
 void hbst_backlog_attend(struct queue *queue);
 void hbst_backlog_attend_put_off(struct seat *seat);

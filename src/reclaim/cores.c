@@ -33,7 +33,7 @@ bool hbst_cores_choose(const struct hbst_settings *settings)
     return true;
 }
 
-/* Linux has no such thing, so take the main thread's, unless that is itself pinned to one. */
+/* Only threads have cores, so take the main thread's, unless that is itself pinned to one. */
 static cpu_set_t process_cores(void)
 {
     cpu_set_t cores = {0};

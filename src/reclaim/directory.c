@@ -4,7 +4,7 @@
 
 bool hbst_directory_add(struct directory *directory, uint32_t seat, void *item)
 {
-    /* The stores publish to directory_get, and tiers also to other callers of this function. */
+    /* The stores pair with directory_get. The CAS also pairs with the load just below. */
     const unsigned tier = directory_tier(seat);
     directory_entry *entries = atomic_load(&directory->tiers[tier]);
     if (entries == NULL) {

@@ -1,6 +1,6 @@
 /*
  * A lock-free table from seat numbers to items, which grows without moving. Only the thread that
- * holds a seat sets its entry; any thread may read. An all-zero directory is empty.
+ * has a seat sets its entry; any thread may read. An all-zero directory is empty.
  */
 #ifndef HBST_RECLAIM_DIRECTORY_H
 #define HBST_RECLAIM_DIRECTORY_H

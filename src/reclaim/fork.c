@@ -4,6 +4,9 @@
  * Unasked, we only let the reclaimers come to rest, and not for long: most forks are followed by an
  * exec, and come from anywhere, with any lock held. The program's hooks wait as long as it takes,
  * and hold every lock, so that other threads may be in calls. Where both run, the hooks win.
+ *
+ * The main thread's exit is watched here too. That call is what draws this file, and so its
+ * constructor, into a program that is linked statically.
  */
 #include "reclaim/fork.h"
 

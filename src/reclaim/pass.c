@@ -80,7 +80,7 @@ static void hand_over(struct reclaimer *reclaimer, struct errand *errand)
     errand->next = atomic_load_explicit(&reclaimer->errands, memory_order_relaxed);
     while (!atomic_compare_exchange_weak(&reclaimer->errands, &errand->next, errand))
         continue;
-    /* A nap is short, and lets many errands share one grace period. */
+    /* Pairs with the store in lie_down. A nap is left to run, so errands share a grace period. */
     if (atomic_load(&reclaimer->state) <= RECLAIMER_ASLEEP)
         hbst_reclaimer_wake(reclaimer);
 }
@@ -164,7 +164,7 @@ static void await_grace_period(struct reclaimer *reclaimer)
     if (grace_period_must_repeat())
         hbst_flavor_synchronize(reclaimer->flavor);
     atomic_fetch_sub_explicit(&hbst_grace_periods_under_way, 1, memory_order_relaxed);
-    /* Pairs with the load in grace_period_age: a fork that sees this finds liburcu's locks free. */
+    /* Pairs with hbst_domain_grace_period_age: a fork that sees it finds liburcu's locks free. */
     atomic_store_explicit(&reclaimer->grace_began_at, 0, memory_order_release);
 }
 

@@ -14,7 +14,7 @@ bool hbst_pass_run(struct reclaimer *reclaimer);
 /* Never waits, and needs no memory. */
 void hbst_errand_send(struct reclaimer *first, struct errand *errand);
 
-/* How many errands reclaimers have sent, or sent round again, in all flavors. It wraps. */
+/* Counts the errands that reclaimers themselves have sent or resent, in all flavors. It wraps. */
 uint32_t hbst_errands_sequels(void);
 
 /* In all flavors, and only a hint, so relaxed. */

@@ -82,7 +82,7 @@ struct post {
     struct post *next;
 };
 
-/* An update records in snapshots while it has items staged, so that has a queue of its own. */
+/* An update may have items staged when it records in a snapshot, so recording has its own queue. */
 enum queue_level { QUEUE_OUTER, QUEUE_INNER };
 
 static inline uint32_t queue_number(uint32_t seat, enum queue_level level)

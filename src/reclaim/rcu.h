@@ -7,7 +7,7 @@
 #include "reclaim/thread.h"
 
 /*
- * urcu-bp finds a thread's record through a thread-local variable of its own library, which from
+ * urcu-bp finds a thread's counter through a thread-local variable of its own library, which from
  * ours costs a call to __tls_get_addr. Giving it the initial-exec model would make our dlopen fail
  * wherever liburcu had been loaded the same way and used. So we keep its address in our own
  * thread-local storage, and have liburcu's inline functions look there.

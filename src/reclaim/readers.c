@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* Its other destructors could keep a thread from ours for any time, but it is past the lock. */
+/* Other destructors can delay ours for any time, but the thread is past liburcu's lock by then. */
 #define LONGEST_EXIT SECOND
 
 /* A thread that we registered, until it has been through liburcu's destructor. */

@@ -7,7 +7,7 @@ static struct urcu_bp_reader *unregistered;
 _Thread_local struct thread hbst_self
     __attribute__((tls_model("initial-exec"))) = {.bp_reader = &unregistered};
 
-/* The lock also orders each thread's use of a seat's records after that of its last holder. */
+/* The lock also orders a thread's use of a seat after that of the thread that left it. */
 static struct {
     pthread_mutex_t lock;
     struct seat *vacant;

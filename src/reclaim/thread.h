@@ -6,7 +6,7 @@
 
 /*
  * A thread takes a seat at its first update, and leaves it to a later thread when it exits. Trees
- * and reclaimers file their per-thread records by seat, so short-lived threads cost no memory.
+ * and reclaimers file what they keep for a thread by seat, so short-lived threads cost no memory.
  */
 struct seat {
     uint32_t number;

@@ -35,7 +35,7 @@ void hbst_wide_close_behind(struct writer *writer, const struct path *path, uint
     const link_t bucket = path->hops[path->last].link;
     const size_t pops = link_is_empty(bucket) ? 0 : state_version(bucket_state(bucket));
     for (size_t level = 0; level < path->last; level++) {
-        /* The first link risks a copy of the fan. So wait until reading has cost about as much. */
+        /* Closing any link risks a copy of the fan, so wait until reading has cost as much. */
         const link_t fan = path->hops[level].link;
         const size_t reads = pops * (fan_index(fan, key ^ flip) + 1);
         if (fan_closed(fan, flip) > 0 || is_drawn(writer, fan, reads / READS_PER_COPIED_LINK))

@@ -161,8 +161,10 @@ static inline link_t fan_make(struct change *change, uint64_t key, unsigned widt
     return link;
 }
 
-/* Freezes every link, the empty ones too, and has the change retire the fan. A claim would not do:
- * the plan for its replacement reads each link several times. */
+/*
+ * Freezes every link, the empty ones too, and has the change retire the fan. A claim would not do:
+ * the plan for its replacement reads each link several times.
+ */
 static inline struct span fan_consume(struct change *change, link_t link)
 {
     const struct span span = fan_span(link);

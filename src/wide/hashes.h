@@ -5,7 +5,7 @@
 #include "wide/format.h"
 #include "wide/vector.h"
 
-/* May read MAX_SLOTS bytes, whichever slots are asked about. The loads pair with take_slot. */
+/* May read all MAX_SLOTS bytes. The loads pair with take_slot and free_slot. */
 static ALWAYS_INLINE uint64_t hashes_match(const _Atomic uint8_t *hashes, uint8_t hash,
                                            uint64_t slots)
 {

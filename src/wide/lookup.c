@@ -116,7 +116,7 @@ static ALWAYS_INLINE void find_buckets(const struct hbst *tree, const uint64_t *
                                        link_t *links)
 {
     const link_t root = link_load(&tree->root);
-    uintptr_t next[LOOKUP_BATCH]; /* the address of a link, or in the end of a bucket */
+    uintptr_t next[LOOKUP_BATCH]; /* the address of a link, and finally of a bucket */
     for (size_t i = 0; i < count; i++) {
         links[i] = root;
         next[i] = (uintptr_t)link_node(root) + fan_link_offset(root, keys[i]);

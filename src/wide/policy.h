@@ -12,7 +12,7 @@ enum {
     DEEP_SHARE = 8,
     /* ...as long as it has this many keys for each link. */
     WIDEN_KEYS_PER_LINK = TUNED(8, 1),
-    /* With fewer than this it narrows, until it has the last number. */
+    /* With fewer than the first of these it narrows, until it has the second. */
     SPARSE_KEYS_PER_LINK = TUNED(4, 1),
     SNUG_KEYS_PER_LINK = TUNED(16, 1),
     /* A fan of this width still fits one cache line. */

@@ -16,7 +16,7 @@ static ALWAYS_INLINE void read_by_digest(link_t link, uint64_t live, struct hbst
     digests_bias(&digests);
     const uint64_t strays = live & ~digests_in_order(&digests);
 
-    /* A loop of its own, since many servers hold each load until all stores before it are aimed. */
+    /* A loop of its own: many servers delay a load until earlier stores have their addresses. */
     uint8_t places[MAX_SLOTS], *place = places;
     for (uint64_t rest = strays; rest != 0; rest &= rest - 1)
         *place++ =

@@ -1,9 +1,9 @@
 /*
  * Replacing a fan: by a wider or narrower one, by a bucket, by its only child, or by nothing.
  *
- * Whoever meets a frozen fan comes here, and plans afresh.
- * A child is either consumed, or carried over with an interval that is no smaller than before: a
- * writer may be about to put any key of the old interval into it.
+ * Whoever meets a frozen fan comes here, and plans afresh. A child is either consumed, or carried
+ * over with an interval that is no smaller than before: a writer may be about to put any key of the
+ * old interval into it.
  */
 #include "wide/policy.h"
 

@@ -1,8 +1,8 @@
 /*
  * Reading and filling one slot of a bucket.
  *
- * Each load here pairs with a store in slot_fill, so that who reads a slot's next tenant then sees
- * that the version has moved. Callers pass the bucket's remainder, as a constant where speed
+ * Each load here pairs with a store in slot_fill, so a reader of a slot that was filled again then
+ * sees that the version has moved. Callers pass the bucket's remainder, as a constant where speed
  * counts.
  */
 #ifndef HBST_WIDE_SLOT_H

@@ -1,9 +1,9 @@
 /*
  * Which instructions this build of the wide shape uses.
  *
- * On x86-64 the files of this folder are compiled twice, for any processor and for AVX2, and
- * hbst_create picks one. Each function that they share is declared IN_VARIANT, to keep the two
- * apart.
+ * On x86-64 the files in hbst_variant_sources, in meson.build, are compiled twice: for any
+ * processor and for AVX2. hbst_create picks one. Each function that they share is declared
+ * IN_VARIANT, to keep the two apart.
  *
  * A vector load races with writers who fill slots. The bucket's version check discards what such a
  * load got; but TSan cannot know that, so it gets the portable code.
