@@ -10,8 +10,8 @@ struct request {
     struct hbst_step *numbers;
     struct hbst_bytes_step *bytes;
     size_t count;
-    uint64_t with_room[HBST_MAX_COMMIT_STEPS /
-                       64]; /* in key order: what an earlier try would have added */
+    /* A bit for each step, in key order, whose key an earlier try would have added. */
+    uint64_t with_room[HBST_MAX_COMMIT_STEPS / 64];
 };
 
 #define FIELD(request, index, name)                                                                \

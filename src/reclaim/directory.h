@@ -10,7 +10,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
-/* Tier r has 8 << r entries: in all, more than Linux has thread IDs. */
+/* Tier n has 8 << n entries: in all, more than Linux has thread IDs. */
 enum { DIRECTORY_FIRST_TIER_BITS = 3, DIRECTORY_TIERS = 20 };
 
 typedef _Atomic(void *) directory_entry;
