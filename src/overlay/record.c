@@ -82,7 +82,7 @@ static enum outcome record_everywhere(const struct any_key *key, void *context)
     struct recording *recording = context;
     recording->entry.key = *key;
     struct snapshot *first_lacking[TUNED(16, 1)], *snapshot;
-    struct array lacking = ARRAY_IN(first_lacking);
+    struct array lacking = ARRAY_IN(first_lacking); /* NOLINT(bugprone-sizeof-expression) */
     bool has_memory = true;
     FOR_EACH_OPEN(snapshot, recording->newest) {
         if (snapshot_is_complete(snapshot))

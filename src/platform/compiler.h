@@ -2,6 +2,8 @@
 #ifndef HBST_PLATFORM_COMPILER_H
 #define HBST_PLATFORM_COMPILER_H
 
+#include "platform/sanitizer.h"
+
 #include <stddef.h>
 #include <stdint.h>
 
@@ -10,11 +12,11 @@
 #define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
 #define NOINLINE __attribute__((noinline))
 
-#ifndef __SANITIZE_ADDRESS__
+#if !UNDER_ASAN
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLLED_FOR(...) _Pragma("GCC unroll 16") for (__VA_ARGS__)
 #else
-/* gcc would take minutes to instrument all the copies. */
+/* It would take minutes to instrument all the copies. */
 #define ALWAYS_INLINE inline
 #define UNROLLED_FOR(...) for (__VA_ARGS__)
 #endif

@@ -30,9 +30,11 @@ void AnnotateIgnoreWritesEnd(const char *file, int line);
 
 #if defined(__SANITIZE_ADDRESS__) || HAS_FEATURE(address_sanitizer)
 #include <sanitizer/asan_interface.h>
+#define UNDER_ASAN 1
 #define ASAN_POISON(block, size) __asan_poison_memory_region(block, size)
 #define ASAN_UNPOISON(block, size) __asan_unpoison_memory_region(block, size)
 #else
+#define UNDER_ASAN 0
 #define ASAN_POISON(block, size) ((void)(block), (void)(size))
 #define ASAN_UNPOISON(block, size) ((void)(block), (void)(size))
 #endif

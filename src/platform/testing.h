@@ -28,7 +28,7 @@ void hbst_test_overlay_step(void);
          ? (void)0                                                                                 \
          : (fprintf(stderr, "%s:%d: broken: %s\n", __FILE__, __LINE__, #condition), abort()))
 #else
-#define ASSERT(condition) ((void)sizeof(condition))
+#define ASSERT(condition) ((void)(0 && (condition)))
 #endif
 
 #ifdef HBST_TINY

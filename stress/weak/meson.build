@@ -1,7 +1,7 @@
 # gcc instruments the library as for ThreadSanitizer, and accesses.cc stands in for its runtime.
+# With clang the targets are there only for the lint.
 if (
   get_option('b_sanitize') != 'none'
-  or cc.get_id() != 'gcc'
   or not add_languages('cpp', native: false, required: false)
   or not meson.get_compiler('cpp').has_header('relacy/relacy.hpp')
 )
@@ -17,7 +17,8 @@ instrumented = static_library(
     hbst_c_args,
     ['-DHBST_TINY', '-DHBST_BASELINE_ONLY', '-DHBST_ASSERTIONS'],
     ['-include', meson.current_source_dir() / 'stand_in.h'],
-    ['-fsanitize=thread', '--param=tsan-instrument-func-entry-exit=0', '-U_FORTIFY_SOURCE'],
+    ['-fsanitize=thread', '-U_FORTIFY_SOURCE'],
+    cc.get_id() == 'gcc' ? '--param=tsan-instrument-func-entry-exit=0' : [],
   ],
   dependencies: hbst_deps,
   include_directories: [hbst_include, include_directories('../../src')],
