@@ -60,7 +60,7 @@ def strings(results):
         ("walk of 100: B-tree", "scan", "btree_string"),
         ("insert: B-tree", "insert", "btree_string"),
     ]
-    table = [["keys", "bytes in a key", "in the tree", "ns per get"] + [c[0] for c in columns]]
+    table = [["keys", "bytes in a key", "bytes in the tree", "ns per get"] + [c[0] for c in columns]]
     for key_set in results.key_sets(peer="hbst_bytes"):
         ours = Case("memory", *key_set, "hbst_bytes")
         plain = [results.get(ours, name) for name in ("key_size", "bytes_per_key")]
