@@ -119,8 +119,13 @@ TEST_ALL(a_freshly_filled_tree_has_few_holes)
 {
     enum { COUNT = 386000 };
     const size_t before = settled_resident_bytes(f->tree);
-    for (uint64_t i = 0; i < COUNT; i++)
+    for (uint64_t i = 0; i < COUNT; i++) {
         hbst_insert(f->tree, skewed_key(i * 7919 % COUNT), NULL, NULL);
+        /* Strings are copied more often, so their holes depend on when the reclaimer gets to run.
+         */
+        if (f->options.key_type == HBST_KEYS_BYTES && i % 4096 == 0)
+            assert_int_equal(hbst_barrier(f->tree), 0);
+    }
     await_resident(before, stats_of(f->tree).bytes * 115 / 100 + (size_t)4 * MB);
 }
 
