@@ -52,7 +52,7 @@ def latency(results):
 
     def cell(case):
         values = [results.get(case, name) for name in ("p50", "p99", "p999")]
-        return " / ".join(f"{value:,.0f}" for value in values) if values[0] else ""
+        return " / ".join(f"{value:,.0f}" for value in values) if all(values) else ""
 
     heading = [f"{c.workload}, {key_set_name(c.keys, c.size)}, on {c.threads}" for c in columns]
     rows = [[PEERS[peer]] + [cell(c._replace(peer=peer)) for c in columns] for peer in INDEXES]
