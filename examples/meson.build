@@ -70,7 +70,12 @@ example_cmocka_dep = dependency('cmocka', required: get_option('tests'), disable
 test('session-table', session_table, kwargs: example_test)
 test('url-router', url_router, kwargs: example_test)
 test('timer-queue', timer_queue, kwargs: example_test)
-test('range-demo-generated', range_demo, args: ['--seconds', '1'], kwargs: example_test)
+test(
+  'range-demo-generated',
+  range_demo,
+  args: ['--seconds', '1'],
+  kwargs: example_test + {'suite': ['examples', 'long-under-tsan']},
+)
 # So few ranges that lookups and updates meet all the time.
 test(
   'range-demo-sample',

@@ -141,11 +141,14 @@ if add_languages('cpp', native: false, required: false)
   }
 endif
 
+# One thread makes all their calls, and ThreadSanitizer would take minutes over them.
+serial = ['allocation', 'hostile_keys', 'hostile_strings', 'limit', 'model', 'shrinking', 'strings_model']
+
 foreach name, program : unit_tests
   test(
     name,
     program,
-    suite: 'unit',
+    suite: name in serial ? ['unit', 'long-under-tsan'] : 'unit',
     protocol: 'tap',
     env: {
       'CMOCKA_MESSAGE_OUTPUT': 'TAP',
