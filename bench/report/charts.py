@@ -1,11 +1,11 @@
-"""Each function gives a figure, or None where the results have nothing for it."""
+"""The manual's chart of lookups."""
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from . import tables
-from .results import INDEXES, PEERS, SHAPES, UNORDERED, Case, count, figure, key_set_name
+from .manual import FILE_NAMES
+from .results import INDEXES, PEERS, SHAPES, UNORDERED, Case, count, figure
 
 matplotlib.rcParams.update(
     {
@@ -14,74 +14,11 @@ matplotlib.rcParams.update(
         "axes.titlesize": 10,
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "legend.frameon": False,
     }
 )
 
-COLORS = dict(
-    zip(
-        INDEXES,
-        [
-            "#0b5fd0",
-            "#56b4e9",
-            "#d55e00",
-            "#e69f00",
-            "#009e73",
-            "#a23b9c",
-            "#8c6d31",
-            "#c9b800",
-            "#555555",
-            "#999999",
-            "#000000",
-        ],
-    )
-)
 SHARED_BARE = ["hbst", "binary", "tbb", "cds", "lfht"]
-BAR_KINDS = {"hbst": COLORS["hbst"], "ordered peer": "#7d8794", "unordered peer": "#c9ced6"}
-
-
-def panels(number, title, height=3.4, **options):
-    chart = Figure(figsize=(9, height), layout="constrained")
-    chart.suptitle(title, fontsize=11, fontweight="bold")
-    return chart, chart.subplots(1, number, squeeze=False, **options)[0]
-
-
-def draw_lines(axes, peers, points):
-    """points(peer) gives pairs of x and y, where y may be None."""
-    for peer in peers:
-        if found := [(x, y) for x, y in points(peer) if y is not None]:
-            axes.plot(
-                *zip(*found),
-                marker="o",
-                markersize=3,
-                label=PEERS[peer],
-                color=COLORS[peer],
-                linewidth=2.4 if peer == "hbst" else 1.2,
-                linestyle="--" if peer in UNORDERED else "-",
-            )
-    axes.grid(alpha=0.25)
-
-
-def logarithmic(axes):
-    axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
-
-
-def count_axis(axes, ticks, label):
-    axes.set_xscale("log")
-    axes.set_xticks(ticks, [count(tick) for tick in ticks])
-    axes.set_xticks([], minor=True)
-    axes.set_xlabel(label)
-
-
-def add_legend(all_axes):
-    lines = {line.get_label(): line for axes in all_axes for line in axes.get_lines()}
-    names = [name for name in PEERS.values() if name in lines]
-    all_axes[-1].legend(
-        [lines[name] for name in names], names, loc="upper left", bbox_to_anchor=(1, 1)
-    )
+BAR_KINDS = {"hbst": "#0b5fd0", "ordered peer": "#7d8794", "unordered peer": "#c9ced6"}
 
 
 def bar_kind(peer):
@@ -89,7 +26,7 @@ def bar_kind(peer):
 
 
 def lookups(results):
-    """The headline: each kind of keys at its largest size up to 10M."""
+    """Each kind of keys at its largest size up to 10M, or None if there are no results."""
     sizes = {
         keys: size
         for keys, size in results.key_sets(workload="get", peer="hbst")
@@ -105,7 +42,9 @@ def lookups(results):
         key=lambda peer: (peer != "hbst", peer in UNORDERED, -rate(cases[0]._replace(peer=peer)))
     )
     title = "Millions of random lookups a second, on one thread (more is better)"
-    chart, all_axes = panels(len(cases), title, 1.2 + 0.3 * len(peers), sharey=True)
+    chart = Figure(figsize=(9, 1.2 + 0.3 * len(peers)), layout="constrained")
+    chart.suptitle(title, fontsize=11, fontweight="bold")
+    all_axes = chart.subplots(1, len(cases), squeeze=False, sharey=True)[0]
     notes = [
         ("unordered" if peer in UNORDERED else "ordered")
         + (
@@ -123,9 +62,8 @@ def lookups(results):
             range(len(peers)), rates, color=[BAR_KINDS[bar_kind(peer)] for peer in peers]
         )
         axes.bar_label(bars, list(map(figure, rates)), padding=3)
-        axes.set(
-            title=f"{case.keys}\n{count(case.size)} keys", xlim=(0, 1.25 * max(rates)), xticks=[]
-        )
+        name = FILE_NAMES.get(case.keys, case.keys)
+        axes.set(title=f"{name}\n{count(case.size)} keys", xlim=(0, 1.25 * max(rates)), xticks=[])
         axes.spines["bottom"].set_visible(False)
         axes.tick_params(left=False)
     all_axes[0].set_yticks(
@@ -133,25 +71,4 @@ def lookups(results):
     )
     all_axes[0].get_yticklabels()[0].set_fontweight("bold")
     all_axes[0].invert_yaxis()
-    return chart
-
-
-def threads(results):
-    all_series = list(tables.scaling_cases(results))
-    if not all_series:
-        return None
-    first, rate = all_series[0][0], tables.throughput(results)
-    title = (
-        f"Millions of operations a second, {key_set_name(first.keys, first.size)} (more is better)"
-    )
-    chart, all_axes = panels(len(all_series), title, sharey=True)
-    for axes, series in zip(all_axes, all_series):
-        peers = results.values("peer", workload=series[0].workload, threads=series[-1].threads)
-        draw_lines(
-            axes, peers, lambda peer: [(c.threads, rate(c._replace(peer=peer))) for c in series]
-        )
-        axes.set_title(series[0].workload)
-        logarithmic(axes)
-        count_axis(axes, [case.threads for case in series], "threads")
-    add_legend(all_axes)
     return chart

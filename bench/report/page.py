@@ -50,7 +50,6 @@ def update(results, docs):
 
     sections = {name: markdown(make(results)) for name, make in manual.TABLES.items()}
     sections["headline"] = chart(charts.lookups, "Lookups a second, by index and key set")
-    sections["scaling"] = chart(charts.threads, "Throughput, by threads")
     sections["machine"] = machine(results)
 
     def replace(match):

@@ -34,15 +34,6 @@ def throughput(results):
     return lambda case: results.get(case) and 1e3 / results.get(case)
 
 
-def scaling_cases(results):
-    """For each workload that was run on several thread counts, a case for each count."""
-    key_set = results.best_covered(workload="ycsb_a")
-    for workload in ("get", "ycsb_a", "churn", "pop") if key_set else ():
-        counts = results.values("threads", workload=workload, keys=key_set[0], size=key_set[1])
-        if len(counts) > 1:
-            yield [Case(workload, *key_set, threads=threads) for threads in counts]
-
-
 def latency(results):
     columns = []
     for workload, pick in (("get", min), ("insert", min), ("ycsb_a", max)):
