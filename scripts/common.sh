@@ -50,9 +50,11 @@ quietly() {
 }
 
 # configure DIRECTORY [MESON OPTION...]: sets up a build directory, or brings its options up to date.
+# WERROR=true makes warnings errors.
 configure() {
     local directory=$1
     shift
+    set -- -Dwerror="${WERROR:-false}" "$@"
     if [ -f "$directory/build.ninja" ]; then
         quietly meson setup --reconfigure "$directory" "$@"
     else

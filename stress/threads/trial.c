@@ -133,8 +133,12 @@ void trial_run(const struct scenario *scenario, double seconds, unsigned patienc
     struct trial trial = {
         .scenario = scenario,
         .ledger = ledger_create(LEDGER_CAPACITY),
-        .history = {keys, scenario_keys(scenario, keys), initial, final, trial.logs,
-                    scenario->threads},
+        .history = {.keys = keys,
+                    .key_count = scenario_keys(scenario, keys),
+                    .initial = initial,
+                    .final = final,
+                    .logs = trial.logs,
+                    .log_count = scenario->threads},
     };
     struct heap heap = {0};
     uint64_t seed = scenario->seed;
