@@ -5,6 +5,7 @@
 #include "system.h"
 
 #include <dlfcn.h>
+#include <stdlib.h>
 
 #define LOOK_UP(function, library, name)                                                           \
     ((function) = __extension__(__typeof__(function)) dlsym(library, name))
