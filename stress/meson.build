@@ -103,11 +103,7 @@ foreach name : ['real', 'paused', 'tiny']
   )
 endforeach
 
-stress_programs += executable(
-  'user-program',
-  'user_program.c',
-  dependencies: [harness_dep, hbst_dep],
-)
+self_checks = [executable('user-program', 'user_program.c', dependencies: [harness_dep, hbst_dep])]
 alias_target(
   'soak-programs',
   executable('soak', 'soak.c', dependencies: [harness_dep, hbst_dep]),
@@ -121,10 +117,11 @@ foreach checker : ['history', 'ledger', 'level', 'linearize']
     dependencies: [harness_dep, dependency('cmocka')],
   )
   test(checker + ' checker', selftest, suite: 'stress', timeout: 300)
-  stress_programs += selftest
+  self_checks += selftest
 endforeach
 
-alias_target('stress-programs', stress_programs)
+alias_target('stress-self-checks', self_checks)
+alias_target('stress-programs', stress_programs, self_checks)
 
 # Any compiler builds the target, so that it cannot rot; only clang can link it.
 fuzz_target_lib = static_library('fuzz-target', 'fuzz.c', 'fuzz_strings.c', dependencies: [harness_dep, model_dep])
