@@ -42,81 +42,82 @@ static _Noreturn void go_on_in_child(struct fixture *f, size_t stored)
     _exit(0);
 }
 
-enum { PAGE = 4096, PAGES = 2048 };
+enum { PAGE = 4096, PAGES = 64 };
 
-/* A page for each block. It makes no system call in the parent, where a fork would stop it. */
+/* A page for each block, and none is used twice. */
 static struct {
     char *start;
-    atomic_bool is_taken[PAGES], bars_freed;
+    atomic_size_t taken;
+    atomic_bool are_filled, are_protected, has_faulted, may_go_on;
 } pages;
 
 static void *take_page(size_t size, size_t alignment, void *context)
 {
     (void)alignment, (void)context;
-    for (size_t i = 0; i < PAGES && size <= PAGE; i++)
-        if (!pages.is_taken[i] && !atomic_exchange(&pages.is_taken[i], true))
-            return pages.start + i * PAGE;
-    return NULL;
+    const size_t page = pages.taken++;
+    REQUIRE(size <= PAGE && page < PAGES);
+    return pages.start + page * PAGE;
 }
 
-static void give_page_back(void *page, size_t size, void *context)
+static void bar_page(void *page, size_t size, void *context)
 {
     (void)size, (void)context;
-    if (pages.bars_freed)
-        mprotect(page, PAGE, PROT_NONE);
-    else
-        pages.is_taken[((char *)page - pages.start) / PAGE] = false;
+    REQUIRE(mprotect(page, PAGE, PROT_NONE) == 0);
 }
 
-struct putter {
-    struct hbst *tree;
-    atomic_size_t puts;
-    atomic_bool stop;
-};
-
-static void *keep_putting(void *argument)
+static void wait_at_fault(int number)
 {
-    struct putter *putter = argument;
-    while (!putter->stop)
-        putter->puts += hbst_put(putter->tree, 1, value_of(putter->puts), NULL) >= 0;
+    (void)number;
+    pages.has_faulted = true;
+    while (!pages.may_go_on)
+        continue;
+}
+
+static void *fill_then_remove(void *tree)
+{
+    add_series(tree, 1, 1, 3);
+    pages.are_filled = true;
+    AWAIT(pages.are_protected);
+    REQUIRE(hbst_remove(tree, 1, NULL) == 0);
     return NULL;
 }
 
-/* A snapshot freezes the words that writers are about to change. */
+/* A snapshot freezes the word that a writer is about to change. Here a fault stops the writer. */
 TEST_ON(KIND_WIDE, a_snapshot_in_the_child_touches_nothing_for_a_writer_that_is_gone)
 {
     pages.start = mmap(NULL, (size_t)PAGES * PAGE, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     assert_true(pages.start != MAP_FAILED);
-    f->options.allocator = &(struct hbst_allocator){take_page, give_page_back, NULL};
-    f->options.release = NULL;
+    f->options.allocator = &(struct hbst_allocator){take_page, bar_page, NULL};
     remake_tree(f);
-    struct putter putter = {.tree = f->tree};
-    const pthread_t thread = start_thread(keep_putting, &putter);
-    size_t crashes = 0;
-    for (size_t round = 0; round < SCALED(150); round++) {
-        const size_t puts = putter.puts;
-        AWAIT(putter.puts > puts + 1);
-        hbst_before_fork();
-        const pid_t child = fork_with_alarm();
-        if (child == 0) {
-            const struct hbst *snapshot;
-            signal(SIGSEGV, SIG_DFL);
-            hbst_after_fork_child();
-            REQUIRE(hbst_barrier(f->tree) == 0);
-            pages.bars_freed = true;
-            REQUIRE(hbst_remove(f->tree, 1, NULL) == 0 && hbst_compact(f->tree) == 0);
-            REQUIRE(hbst_barrier(f->tree) == 0 && hbst_snapshot(f->tree, &snapshot) == 0);
-            _exit(0);
-        }
-        hbst_after_fork_parent();
-        crashes += !child_succeeded(child);
+    const pthread_t writer = start_thread(fill_then_remove, f->tree);
+    AWAIT(pages.are_filled);
+    hbst_before_fork(); /* first, since it may wait for the writer's read section */
+
+    char *bucket = pages.start + (pages.taken - 1) * PAGE;
+    struct sigaction usual;
+    REQUIRE(sigaction(SIGSEGV, &(struct sigaction){.sa_handler = wait_at_fault}, &usual) == 0);
+    REQUIRE(mprotect(bucket, PAGE, PROT_READ) == 0);
+    pages.are_protected = true;
+    AWAIT(pages.has_faulted);
+    REQUIRE(mprotect(bucket, PAGE, PROT_READ | PROT_WRITE) == 0);
+    REQUIRE(sigaction(SIGSEGV, &usual, NULL) == 0);
+
+    const pid_t child = fork_with_alarm();
+    if (child == 0) {
+        const struct hbst *snapshot;
+        signal(SIGSEGV, SIG_DFL);
+        hbst_after_fork_child();
+        take_series(f->tree, 1, 1, 3);
+        REQUIRE(hbst_compact(f->tree) == 0 && hbst_barrier(f->tree) == 0);
+        _exit(hbst_snapshot(f->tree, &snapshot) != 0);
     }
-    putter.stop = true;
-    join_thread(thread);
+    hbst_after_fork_parent();
+    pages.may_go_on = true;
+    join_thread(writer);
     destroy_tree(f);
     munmap(pages.start, (size_t)PAGES * PAGE);
-    assert_int_equal(crashes, 0);
+    assert_true(child_succeeded(child));
 }
 
 /* Each fork meets the reclaimer at another point: starting, in a grace period, releasing. */
