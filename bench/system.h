@@ -37,8 +37,7 @@ struct residence {
 
 struct residence residence_now(void);
 
-/* Copies what follows the prefix on the first line of the file that starts with it, or "unknown".
- */
+/* Copies the rest of the file's first line that starts with the prefix, or "unknown". */
 void read_system_line(const char *path, const char *prefix, char *text, size_t capacity);
 
 /* How many cores this process may run on, and the nth of them, wrapping around. */

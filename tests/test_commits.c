@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The edges of a commit: its arguments, its values, and too little memory. See also test_model.c.
- */
+/* The edges of a commit: its arguments, its values, and lack of memory. See also test_model.c. */
 #include "harness.h"
 
 static struct hbst_step putting(uint64_t key)

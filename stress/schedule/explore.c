@@ -80,8 +80,7 @@ static void stop_at_each_step(struct search *search, unsigned victim, uint64_t s
     }
 }
 
-/* The first two threads get each pair of lengths in order, with a first turn of any length.
- */
+/* The first two threads get each pair of lengths in order, with a first turn of any length. */
 static void take_turns(struct search *search, uint64_t number, uint64_t *seed)
 {
     search->plan = (struct plan){PLAN_TURNS, 1 + MAX_THREADS, {0}};

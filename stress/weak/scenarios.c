@@ -216,8 +216,7 @@ static void take_1_and_pass_a_barrier(void)
     REQUIRE(hbst_barrier(scene.tree) == 0 && value->is_released);
 }
 
-/* The first thread starts without a preemption, so it should be the one that is to be interrupted.
- */
+/* The first thread starts without a preemption, so let it be the one to be interrupted. */
 const struct scenario scenarios[] = {
     {"root", WIDE, "", .threads = {put_1, get_1}},
     {"split", WIDE, "018", .threads = {put_9, get_9}},
