@@ -26,8 +26,8 @@ def machine(results):
             if cache["level"] == 3
         )
         return (
-            f"{context['processor']} at {context['mhz_per_cpu']} MHz, {context['num_cpus']} cores "
-            f"({caches}), {memory:.0f} GiB. Linux {context['kernel'].split('-')[0]}, transparent "
+            f"{context['processor']} at {context['mhz_per_cpu']} MHz, {context['num_cpus']} cores"
+            f"{caches and f' ({caches})'}, {memory:.0f} GiB. Linux {context['kernel'].split('-')[0]}, transparent "
             f"huge pages `{mode[1] if mode else 'unknown'}`, {context['compiler']}, hbst {context['hbst']}."
         )
 
