@@ -42,7 +42,8 @@ static _Noreturn void go_on_in_child(struct fixture *f, size_t stored)
     _exit(0);
 }
 
-enum { PAGE = 4096, PAGES = 64 };
+/* A multiple of the page size, which on ARM may be 64 KiB. */
+enum { PAGE = 64 << 10, PAGES = 64 };
 
 /* A page for each block, and none is used twice. */
 static struct {
