@@ -121,8 +121,7 @@ TEST_ALL(a_freshly_filled_tree_has_few_holes)
     const size_t before = settled_resident_bytes(f->tree);
     for (uint64_t i = 0; i < COUNT; i++) {
         hbst_insert(f->tree, skewed_key(i * 7919 % COUNT), NULL, NULL);
-        /* Strings are copied more often, so their holes depend on when the reclaimer gets to run.
-         */
+        /* Strings are copied more often, so their holes depend on when the reclaimer runs. */
         if (f->options.key_type == HBST_KEYS_BYTES && i % 4096 == 0)
             assert_int_equal(hbst_barrier(f->tree), 0);
     }

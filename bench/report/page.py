@@ -34,22 +34,24 @@ def machine(results):
     return "\n\n".join(dict.fromkeys(map(describe, results.contexts)))
 
 
-def update(results, docs):
+def headline(results, docs):
+    """Draws the chart of lookups, and returns the Markdown that shows it."""
     try:
         from . import charts
     except ImportError as error:
         raise ReportError(f"the charts need matplotlib (Debian: python3-matplotlib): {error}")
 
-    def chart(draw, description):
-        drawn = draw(results)
-        if not drawn:
-            return ""
-        (docs / "charts").mkdir(exist_ok=True)
-        drawn.savefig(docs / "charts" / f"{draw.__name__}.svg", metadata={"Date": None})
-        return f"![{description}](charts/{draw.__name__}.svg)"
+    chart = charts.lookups(results)
+    if not chart:
+        return ""
+    (docs / "charts").mkdir(exist_ok=True)
+    chart.savefig(docs / "charts/lookups.svg", metadata={"Date": None})
+    return "![Lookups a second, by index and key set](charts/lookups.svg)"
 
+
+def update(results, docs):
     sections = {name: markdown(make(results)) for name, make in manual.TABLES.items()}
-    sections["headline"] = chart(charts.lookups, "Lookups a second, by index and key set")
+    sections["headline"] = headline(results, docs)
     sections["machine"] = machine(results)
 
     def replace(match):
